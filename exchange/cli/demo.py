@@ -1,0 +1,119 @@
+"""`exchange demo`: a throwaway venue that is always open, with simulated brokers."""
+
+import asyncio
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from exchange.bundled import SAMPLE_SECURITIES
+from exchange.cli.serve import Ports, Running, run, running
+from exchange.operations import views
+from exchange.operations.logs import configure_logs
+from exchange.reference.exchange_list import read_exchange_list
+from exchange.reference.folder import load_folder
+from exchange.reference.new_folder import OPENING_BALANCE, SAMPLE_BROKERS, write_folder
+from exchange.reference.records import VenueFolder
+from exchange.testing.brokers import OrderFlow, SimulatedBroker, trade
+from exchange.testing.client import Client
+from exchange.venue.venue import Options
+
+_SIMULATED = {f"SIM{number}": f"SIMACC{number}" for number in range(1, 5)}
+_ORDERS_A_SECOND = 12
+_ALWAYS_OPEN = """
+weekend = []
+holiday_country = ""
+schedule = { pre_open = "00:00", open = "00:00", close = "23:59:59" }
+"""
+
+
+def run_demo(rulebook: str, ports: Ports) -> None:
+    configure_logs(level=logging.WARNING)
+    with _demo_folder(rulebook) as (folder, data):
+        run(_main(folder, Options(data), ports))
+
+
+@contextmanager
+def _demo_folder(rulebook: str) -> Iterator[tuple[VenueFolder, Path]]:
+    with TemporaryDirectory(prefix="touchline-demo-") as name:
+        path = Path(name)
+        securities = read_exchange_list(SAMPLE_SECURITIES, []).securities
+        write_folder(path, rulebook, securities, SAMPLE_BROKERS | _SIMULATED)
+        with (path / "venue.toml").open("a") as settings:
+            settings.write(_ALWAYS_OPEN)
+        yield load_folder(path), path / "data"
+
+
+async def _main(folder: VenueFolder, options: Options, ports: Ports) -> None:
+    async with running(folder, options, ports) as up:
+        print(f"{up.banner()}\n{_invitation(up)}", flush=True)
+        brokers = [
+            SimulatedBroker(
+                await Client.connect(ports.host, up.ports.fix, name, folder.comp_id), account
+            )
+            for name, account in _SIMULATED.items()
+        ]
+        async with asyncio.TaskGroup() as group:
+            trading = group.create_task(
+                trade(brokers, OrderFlow(folder.reference, seed=1), _ORDERS_A_SECOND)
+            )
+            await _show_market(up)
+            trading.cancel()
+
+
+def _invitation(up: Running) -> str:
+    logins = ", ".join(
+        f"{broker} (account {account})" for broker, account in SAMPLE_BROKERS.items()
+    )
+    invitation = (
+        f"\nLog on as {logins}.\n"
+        f"There is no password, and each account holds {OPENING_BALANCE:,} of every security.\n"
+    )
+    return invitation + "Ctrl-C closes the market and removes its files.\n"
+
+
+async def _show_market(up: Running) -> None:
+    """Redraws in place on a terminal; a log or a pipe gets a table now and then."""
+    console, on_terminal = Console(), sys.stdout.isatty()
+
+    async def board() -> Table:
+        return _table([views.security(listing, 1) for listing in up.venue.market.listings.values()])
+
+    with Live(console=console, auto_refresh=False) as live:
+        pause = 0.3
+        while not await _stops_within(up, pause):
+            table = await up.venue.call(board)
+            if on_terminal:
+                live.update(table, refresh=True)
+            else:
+                console.print(table)
+                pause = 10
+
+
+async def _stops_within(up: Running, seconds: float) -> bool:
+    with suppress(TimeoutError):
+        await asyncio.wait_for(up.stop_asked.wait(), seconds)
+    return up.stop_asked.is_set()
+
+
+def _table(securities: list[views.Security]) -> Table:
+    table = Table("Symbol", box=None, header_style="bold")
+    for heading in ("Bid", "Ask", "Last", "Change", "Volume", "Trades"):
+        table.add_column(heading, justify="right", min_width=8)
+    for one in securities:
+        change = Text(one.status if one.status != "active" else "")
+        if one.last and one.previous_close and one.status == "active":
+            move = float(one.last) / float(one.previous_close) - 1
+            change = Text(f"{move:+.2%}", "green" if move > 0 else "red" if move < 0 else "")
+        bid, ask = (side[0].price if side else "" for side in (one.bids, one.asks))
+        table.add_row(
+            one.symbol, bid, ask, one.last or "", change, f"{one.volume:,}", f"{one.trades:,}"
+        )
+    return table

@@ -1,0 +1,32 @@
+"""Turns the failures that a user can mend into a message and an exit status."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import typer
+
+from exchange.journal.frames import JournalError
+from exchange.reference.faults import FolderError
+from exchange.venue.errors import StartError
+
+BAD_INPUT = 2
+FAILED = 1
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    try:
+        yield
+    except FolderError as error:
+        raise _exit(str(error), BAD_INPUT) from None
+    except (StartError, JournalError) as error:
+        raise _exit(f"exchange: {error}", FAILED) from None
+    except OSError as error:
+        raise _exit(f"exchange: {error.filename or ''} {error.strerror}", FAILED) from None
+
+
+def _exit(message: str, status: int) -> typer.Exit:
+    with suppress(OSError):  # The disk that filled may hold the log too.
+        print(message, file=sys.stderr)
+    return typer.Exit(status)

@@ -1,0 +1,125 @@
+"""`exchange init` and `exchange check`."""
+
+import shlex
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import typer
+from msgspec import json, structs
+
+from exchange.bundled import SAMPLE_SECURITIES
+from exchange.cli.errors import BAD_INPUT
+from exchange.reference.exchange_list import read_exchange_list
+from exchange.reference.faults import Fault, FolderError
+from exchange.reference.folder import load_folder
+from exchange.reference.new_folder import (
+    OPENING_BALANCE,
+    SAMPLE_BROKERS,
+    security_fields,
+    write_folder,
+)
+from exchange.reference.records import VenueFolder
+
+
+def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
+    notes: list[Fault] = []
+    listed = read_exchange_list(securities or SAMPLE_SECURITIES, notes)
+    write_folder(folder, rulebook, listed.securities)
+    load_folder(folder)
+    _print_notes(notes)
+    if securities is not None:
+        print(f"Read {len(listed.securities):,} securities from {securities}")
+        for column, heading in listed.used.items():
+            print(f"  {column:<22} from {heading!r}")
+        if listed.unused:
+            print(f"  not used: {', '.join(map(repr, listed.unused))}")
+    if unpriced := sum(security.previous_close is None for security in listed.securities):
+        print(
+            f"{unpriced:,} have no previous close, so they start as new issues with no price band."
+        )
+    quoted = shlex.quote(str(folder))
+    print(f"Wrote {folder}, with the sessions {', '.join(SAMPLE_BROKERS)}.")
+    print(f"Each has one account, which holds {OPENING_BALANCE:,} of every security.")
+    print(f"Run it with: exchange serve {quoted} --data {shlex.quote(str(folder / 'data'))}")
+
+
+def check_folder(path: Path, as_json: bool) -> None:
+    notes: list[Fault] = []
+    try:
+        folder = load_folder(path, notes)
+    except FolderError as error:
+        if not as_json:
+            raise
+        _print_json({"ok": False, "faults": error.faults})
+        raise typer.Exit(BAD_INPUT) from None
+    _print_notes(notes)
+    if as_json:
+        _print_json(_understood(folder))
+    else:
+        _print_summary(folder)
+
+
+def _understood(folder: VenueFolder) -> dict[str, Any]:
+    reference, rules = folder.reference, folder.reference.rules
+    return {
+        "ok": True,
+        "rulebook": folder.rulebook,
+        "comp_id": folder.comp_id,
+        "partitions": folder.partitions,
+        "holidays": reference.holidays,
+        "daily_reset": folder.daily_reset,
+        "rules": rules,
+        "securities": [
+            security_fields(s)
+            | {"lot": s.lot or rules.lot, "currency": s.currency or rules.currency}
+            for s in reference.securities
+        ],
+        "sessions": [
+            {key: value for key, value in structs.asdict(session).items() if key != "password_hash"}
+            | {"has_password": bool(session.password_hash)}
+            for session in folder.sessions
+        ],
+        "accounts": [structs.asdict(account) for account in reference.accounts],
+        "holdings": [structs.asdict(holding) for holding in reference.holdings],
+    }
+
+
+def _print_summary(folder: VenueFolder) -> None:
+    reference, rules = folder.reference, folder.reference.rules
+    holidays = f"those of {rules.holiday_country}" if rules.holiday_country else "none"
+    if reference.holidays is not None:
+        holidays = ", ".join(map(str, reference.holidays)) or "none"
+    protected = sum(bool(session.password_hash) for session in folder.sessions)
+    unpriced = sum(security.previous_close is None for security in reference.securities)
+    lines = {
+        "Rulebook": f"{folder.rulebook}: {rules.title}",
+        "CompID": folder.comp_id,
+        "Day": ", ".join(f"{name} {at}" for name, at in rules.schedule.items())
+        + f" ({rules.timezone})",
+        "Holidays": holidays,
+        "Limits": f"band {rules.price_band_percent}%, protection {rules.protection_percent}%,"
+        f" trip {rules.trip_percent}%, holdings check {rules.holdings_check}",
+        "Securities": f"{_tally(s.status for s in reference.securities)}; {unpriced:,} new issues",
+        "Sessions": f"{_tally(s.role for s in folder.sessions)}; {protected} with a password",
+        "Accounts": _tally("foreign" if a.foreign else "local" for a in reference.accounts),
+        "Holdings": f"{len(reference.holdings):,} opening balances",
+        "Partitions": folder.partitions,
+    }
+    for label, text in lines.items():
+        print(f"{label:<11} {text}")
+
+
+def _tally(words: Iterable[str]) -> str:
+    return ", ".join(f"{count:,} {word}" for word, count in Counter(words).items()) or "none"
+
+
+def _print_notes(notes: list[Fault]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def _print_json(value: object) -> None:
+    sys.stdout.buffer.write(json.format(json.encode(value, order="deterministic")) + b"\n")

@@ -1,0 +1,70 @@
+"""An amendment's new terms. CSE 2022 rule 11.2 lets only price and volume change."""
+
+from msgspec.structs import replace
+
+from exchange.core.commands import AmendOrder, NewOrder
+from exchange.core.events import RuleError
+from exchange.core.order import Order
+from exchange.reference.prices import percent_of
+from exchange.reference.rulebook import Rulebook
+
+_FIXED = (
+    "side",
+    "account",
+    "board",
+    "time_in_force",
+    "expire_date",
+    "expire_time",
+    "minimum_fill",
+    "disclosed",
+)
+_ONCE_ELECTED = {"stop": "market", "stop_limit": "limit"}
+
+
+def check_disclosed(disclosed: int, quantity: int, rules: Rulebook) -> None:
+    if disclosed <= percent_of(quantity, rules.disclosed_percent):
+        raise RuleError(
+            "ATTRIBUTE",
+            f"the disclosed quantity {disclosed} is not more than {rules.disclosed_percent}% of"
+            f" {quantity}{rules.cite('disclosed')}",
+        )
+
+
+def amended_terms(order: Order, request: AmendOrder, rules: Rulebook) -> NewOrder:
+    terms, quantity = order.terms, request.quantity
+    changed = _changed_term(order, request)
+    if changed is not None:
+        cause = f"only price and quantity can be amended, not the {changed}{rules.cite('amend')}"
+        raise RuleError("ATTRIBUTE", cause)
+    if quantity <= order.filled:
+        raise RuleError(
+            "LOT",
+            f"the new total {quantity} is not more than the {order.filled} already filled; cancel"
+            f" the order instead{rules.cite('amend')}",
+        )
+    if terms.disclosed is not None:
+        check_disclosed(terms.disclosed, quantity, rules)
+    if order.unelected and terms.minimum_fill is not None and terms.minimum_fill > quantity:
+        cause = f"the minimum fill {terms.minimum_fill} is more than the new total {quantity}"
+        raise RuleError("ATTRIBUTE", cause + rules.cite("minimum_fill"))
+    return replace(
+        terms,
+        client_id=request.client_id,
+        quantity=quantity,
+        price=request.price,
+        stop_price=request.stop_price if order.unelected else terms.stop_price,
+    )
+
+
+def _changed_term(order: Order, request: AmendOrder) -> str | None:
+    terms = order.terms
+    acts_as = None if order.unelected else _ONCE_ELECTED.get(terms.order_type)
+    if request.order_type not in (terms.order_type, acts_as):
+        return "order type"
+    if acts_as is not None and request.stop_price not in (None, terms.stop_price):
+        return "stop price of an elected order"
+    for name in _FIXED:
+        restated = getattr(request, name)
+        if restated is not None and restated != getattr(terms, name):
+            return name.replace("_", " ")
+    return None

@@ -1,0 +1,60 @@
+"""One side of an order book.
+
+Prices sort by one side-aware key, lowest first, so both sides share all their code. Only opening
+or emptying a level touches the sorted keys; everything else is constant time.
+"""
+
+from collections.abc import Iterator
+
+from sortedcontainers import SortedList
+
+from exchange.core.order import Level, Order
+
+
+class BookSide:
+    def __init__(self, buying: bool) -> None:
+        self.sign = -1 if buying else 1
+        self.best: Level | None = None
+        # Orders without a price wait here for an auction. This level's price is never read.
+        self.unpriced = Level(0)
+        self._levels: dict[int, Level] = {}
+        self._keys: SortedList[int] = SortedList()
+
+    def within(self, price: int, limit: int) -> bool:
+        """Whether an order on this side at `price` would trade at `limit`."""
+        return price * self.sign <= limit * self.sign
+
+    def add(self, order: Order) -> None:
+        price = order.terms.price
+        if price is None:
+            self.unpriced.append(order)
+            return
+        key = price * self.sign
+        level = self._levels.get(key)
+        if level is None:
+            level = self._levels[key] = Level(price)
+            self._keys.add(key)
+            if self.best is None or key < self.best.price * self.sign:
+                self.best = level
+        level.append(order)
+
+    def remove(self, order: Order) -> None:
+        level = order.level
+        if level is None:
+            return
+        level.remove(order)
+        if level.count == 0 and level is not self.unpriced:
+            key = level.price * self.sign
+            del self._levels[key]
+            self._keys.remove(key)
+            if level is self.best:
+                self.best = self._levels[self._keys[0]] if self._levels else None
+
+    def levels(self) -> Iterator[Level]:
+        """Best first. The side must not change meanwhile."""
+        for key in self._keys:
+            yield self._levels[key]
+
+    def top(self, depth: int) -> list[Level]:
+        """The best `depth` levels, or all of them for 0."""
+        return [self._levels[key] for key in self._keys.islice(0, depth or None)]

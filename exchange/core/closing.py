@@ -1,0 +1,33 @@
+"""Closing-price policies, by the names that rulebooks use."""
+
+from collections.abc import Callable
+from typing import Final
+
+from exchange.core.statistics import Statistics
+from exchange.reference.calendar import SECOND
+from exchange.reference.prices import TickTable
+from exchange.reference.rulebook import Rulebook
+
+
+def widening_vwap(day: Statistics, rules: Rulebook, ticks: TickTable) -> int | None:
+    """CSE 2022 rule 12.1: whole hours back from the last trade, until they hold enough volume."""
+    # A new issue has no close to fall back on, and rule 2.4 leaves its price to the market.
+    enough = rules.closing_volume if day.previous_close is not None else 1
+    if day.volume < enough:
+        return day.previous_close
+    window = rules.closing_window_minutes * 60 * SECOND
+    start = day.trades[-1].time - window
+    volume = value = 0
+    for trade in reversed(day.trades):
+        if trade.time < start and volume >= rules.closing_volume:
+            break
+        while trade.time < start:
+            start -= window
+        volume += trade.quantity
+        value += trade.quantity * trade.price
+    return ticks.nearest(value, volume)
+
+
+CLOSING_PRICES: Final[dict[str, Callable[[Statistics, Rulebook, TickTable], int | None]]] = {
+    "widening_vwap": widening_vwap,
+}

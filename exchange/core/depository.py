@@ -1,0 +1,49 @@
+"""The stand-in for the CDS: who holds one security, and what their open orders commit.
+
+Trades only move shares between holdings, so the balances always sum to what was deposited.
+"""
+
+
+class Holding:
+    def __init__(self, account: str, foreign: bool) -> None:
+        self.account = account
+        self.foreign = foreign
+        self.balance = 0
+        # The shadow balance: what open sell orders have claimed.
+        self.reserved = 0
+        self.locked = 0
+        self.on_order = 0
+
+    def available(self) -> int:
+        return self.balance - self.reserved - self.locked
+
+
+class Depository:
+    def __init__(self) -> None:
+        self.holdings: dict[str, Holding] = {}
+        # Foreign holdings and open foreign buys: what counts toward the foreign limit.
+        self.foreign_total = 0
+
+    def open(self, account: str, foreign: bool, balance: int = 0) -> Holding:
+        holding = self.holdings[account] = Holding(account, foreign)
+        self.credit(holding, balance)
+        return holding
+
+    def credit(self, holding: Holding, quantity: int) -> None:
+        holding.balance += quantity
+        if holding.foreign:
+            self.foreign_total += quantity
+
+    def commit(self, holding: Holding, buying: bool, quantity: int) -> None:
+        """Sets shares or foreign headroom aside for an order. A negative quantity frees them."""
+        if not buying:
+            holding.reserved += quantity
+            return
+        holding.on_order += quantity
+        if holding.foreign:
+            self.foreign_total += quantity
+
+    def set_foreign(self, holding: Holding, foreign: bool) -> None:
+        if foreign != holding.foreign:
+            holding.foreign = foreign
+            self.foreign_total += (holding.balance + holding.on_order) * (1 if foreign else -1)

@@ -1,0 +1,76 @@
+"""Continuous matching: one incoming order against the opposite side (CSE 2022 rule 5.1)."""
+
+from exchange.core.book import BookSide
+from exchange.core.ledger import Ledger
+from exchange.core.order import Order
+
+SELF_TRADE = "it would have traded with an order of the same account"
+
+
+def reachable(order: Order, opposite: BookSide, limit: int, wanted: int) -> int:
+    """How much `order` could trade now, hidden quantity included. Stops counting at `wanted`."""
+    prevention = order.terms.self_trade_prevention
+    found = 0
+    for level in opposite.levels():
+        if found >= wanted or not opposite.within(level.price, limit):
+            break
+        if prevention == "off":
+            found += level.total
+            continue
+        shown = total = 0
+        resting = level.first
+        while resting is not None and found + shown < wanted:
+            if resting.holding is not order.holding:
+                shown += resting.shown
+                total += resting.leaves
+            elif prevention != "cancel_oldest":
+                # Refills go behind the account's own order, where matching ends.
+                return found + shown
+            resting = resting.behind
+        found += total
+    return found
+
+
+def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger) -> None:
+    """Trades at the resting prices, as far as `limit`."""
+    while order.leaves:
+        level = opposite.best
+        if level is None or not opposite.within(level.price, limit):
+            return
+        resting = level.first
+        assert resting is not None
+        if resting.holding is order.holding and order.terms.self_trade_prevention != "off":
+            _prevent_self_trade(order, resting, opposite, ledger)
+            continue
+        quantity = min(order.leaves, resting.shown)
+        ledger.trade(order, resting, level.price, quantity).incoming_id = order.id
+        shrink(resting, quantity, quantity)
+        if resting.shown == 0:
+            opposite.remove(resting)
+            if resting.leaves:
+                rest(resting, opposite, ledger)  # CSE 2022 rule 1.4.4: a refill loses its place.
+
+
+def rest(order: Order, side: BookSide, ledger: Ledger) -> None:
+    disclosed = order.terms.disclosed
+    order.shown = order.leaves if disclosed is None else min(disclosed, order.leaves)
+    ledger.stamp(order)
+    side.add(order)
+
+
+def shrink(order: Order, shown: int, total: int) -> None:
+    """Tells a resting order's level that the order has become smaller."""
+    level = order.level
+    assert level is not None
+    order.shown -= shown
+    level.shown -= shown
+    level.total -= total
+
+
+def _prevent_self_trade(order: Order, resting: Order, opposite: BookSide, ledger: Ledger) -> None:
+    prevention = order.terms.self_trade_prevention
+    if prevention != "cancel_newest":
+        opposite.remove(resting)
+        ledger.finish(resting, "cancelled", SELF_TRADE)
+    if prevention != "cancel_oldest":
+        ledger.finish(order, "cancelled", SELF_TRADE)

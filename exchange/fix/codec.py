@@ -1,0 +1,121 @@
+"""FIX framing: cuts a stream into messages, and wraps a body in its length and checksum.
+
+Text is Latin-1 throughout, so every byte that a counterparty sends can be echoed unchanged.
+"""
+
+from typing import Final
+from zlib import adler32
+
+SOH: Final = "\x01"
+BEGIN_STRING: Final = "FIX.4.4"
+MAX_BODY_LENGTH: Final = 65_536
+
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+# Room for BeginString and BodyLength, with a padded length.
+_MAX_PREAMBLE: Final = 40
+
+
+class GarbledError(Exception):
+    """Bytes that are no FIX message. They have been dropped, and reading can go on."""
+
+
+class TooLongError(Exception):
+    """A message beyond the limit. Ignoring it would only have it sent again."""
+
+
+def checksum(data: bytes) -> int:
+    # Adler-32's low half is the sum of the bytes while that stays under 65,521: 256 bytes of
+    # anything, or 515 of ASCII.
+    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
+        return adler32(data, 0) & 255
+    total = 0
+    for start in range(0, len(data), 256):
+        total += adler32(data[start : start + 256], 0)
+    return total & 255
+
+
+def frame(fields: str) -> bytes:
+    """`fields` starts at MsgType and ends with a separator."""
+    data = f"8=FIX.4.4\x019={len(fields)}\x01{fields}".encode("latin-1")
+    return data + _TRAILERS[checksum(data)]
+
+
+def field(tag: int, value: object) -> str:
+    """One field, or nothing for None."""
+    return "" if value is None else f"{tag}={value}\x01"
+
+
+def text_field(tag: int, text: str | None) -> str:
+    """A field for free text, which must neither end the field early nor upset a strict engine."""
+    if not text:
+        return ""
+    if not (text.isascii() and text.isprintable()):
+        text = "".join([character if " " <= character <= "~" else "?" for character in text])
+    return f"{tag}={text}\x01"
+
+
+class Framer:
+    def __init__(self, max_body_length: int = MAX_BODY_LENGTH) -> None:
+        self._limit = max_body_length
+        self._buffer = b""
+        self._at = 0
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._at :] + data
+        self._at = 0
+
+    def unread(self) -> int:
+        return len(self._buffer) - self._at
+
+    def next(self) -> str | None:
+        """The next whole message, or None until more has been fed."""
+        buffer = self._buffer
+        start = buffer.find(b"8=FIX", self._at)
+        if start < 0:
+            junk = len(buffer) - len(b"8=FI")
+            if junk > self._at:
+                raise self._drop(junk, "no BeginString")
+            return None
+        self._at = start
+        length_at = buffer.find(b"\x01", start) + 1
+        body_at = buffer.find(b"\x01", length_at) + 1 if length_at else 0
+        if body_at == 0 and len(buffer) - start <= _MAX_PREAMBLE:
+            return None
+        digits = buffer[length_at + 2 : body_at - 1]
+        if not (
+            0 < body_at - start <= _MAX_PREAMBLE
+            and buffer[length_at : length_at + 2] == b"9="
+            and digits.isdigit()
+        ):
+            raise self._drop(start + 1, "no BodyLength after BeginString")
+        length = int(digits)
+        if length > self._limit:
+            self._at = body_at
+            raise TooLongError(f"BodyLength {length} is over the limit of {self._limit}")
+        body_end = body_at + length
+        trailer_at = buffer.find(b"\x0110=", body_end - 1) + 1
+        end = buffer.find(b"\x01", trailer_at) + 1 if trailer_at else 0
+        if end == 0:
+            if len(buffer) - body_end > self._limit:
+                raise self._drop(body_at, "no CheckSum")
+            return None
+        if trailer_at != body_end:
+            raise self._drop(end, "wrong BodyLength")
+        if buffer[body_end:end] != _TRAILERS[checksum(buffer[start:body_end])]:
+            raise self._drop(end, "wrong CheckSum")
+        self._at = end
+        return buffer[start:end].decode("latin-1")
+
+    def _drop(self, upto: int, cause: str) -> GarbledError:
+        self._at = upto
+        return GarbledError(cause)
+
+
+def split_frames(data: bytes) -> list[str]:
+    """Whole messages that we framed ourselves."""
+    framer = Framer(len(data))
+    framer.feed(data)
+    frames = []
+    while (text := framer.next()) is not None:
+        frames.append(text)
+    return frames

@@ -1,0 +1,47 @@
+"""One connection as a session sees it: bytes that came in, and what is to go out, in order."""
+
+from exchange.fix.codec import Framer
+from exchange.fix.message import Message
+
+
+class Resend:
+    """Stands for stored messages, which the link's owner reads and sends at this point."""
+
+    def __init__(self, first: int, last: int, epoch: int) -> None:
+        self.first = first
+        self.last = last
+        self.epoch = epoch
+
+
+class Link:
+    def __init__(self) -> None:
+        self.framer = Framer()
+        self.heartbeat_interval = 0
+        self.last_sent = 0.0
+        self.last_received = 0.0
+        self.test_request_sent: float | None = None
+        self.logout_sent: float | None = None
+        self.logout_text: str | None = None
+        # Messages that came ahead of a gap. None holds the place of one that has been dealt with.
+        self.held: dict[int, Message | None] = {}
+        self.gap_end = 0
+        self.gap_progress = 0.0
+        self.garbled = 0
+        # Why the connection is to be closed once its output has gone.
+        self.ended: str | None = None
+        self.frames: list[bytes] = []
+        self._output: list[bytes | Resend] = []
+
+    def resend(self, request: Resend) -> None:
+        self._output = self.take_output()
+        self._output.append(request)
+
+    def has_output(self) -> bool:
+        return bool(self.frames) or bool(self._output)
+
+    def take_output(self) -> list[bytes | Resend]:
+        output, self._output = self._output, []
+        if self.frames:
+            output.append(b"".join(self.frames))
+            self.frames = []
+        return output

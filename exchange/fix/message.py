@@ -1,0 +1,197 @@
+"""Parses one framed message and checks it against a dictionary, in one pass.
+
+A message with a problem is still read to its end, because the Reject needs its header.
+"""
+
+from typing import Final
+
+from exchange.fix import standard
+from exchange.fix.codec import SOH, GarbledError
+from exchange.fix.dictionary import HEADER, Dictionary, Layout, Member, Scope, is_count
+
+_TAG_NUMBERS: Final = {str(tag): tag for tag in range(1000) if tag not in standard.DATA_TAGS}
+_NO_GROUPS: Final[dict[int, list["Fields"]]] = {}
+
+
+class Problem:
+    def __init__(self, reason: int, tag: int | None, text: str) -> None:
+        self.reason = reason
+        self.tag = tag
+        self.text = text
+
+
+class Fields:
+    """A message's own fields, or those of one entry of a repeating group."""
+
+    def __init__(self) -> None:
+        self.values: dict[int, str] = {}
+        self.groups = _NO_GROUPS
+
+    def get(self, tag: int) -> str | None:
+        return self.values.get(tag)
+
+    def group(self, tag: int) -> list["Fields"]:
+        return self.groups.get(tag, [])
+
+
+class Message(Fields):
+    def __init__(self, msg_type: str) -> None:
+        super().__init__()
+        self.type = msg_type
+        self.problem: Problem | None = None
+        # Set while the message waits behind a gap, so that the wait does not make it look late.
+        self.held = False
+
+
+def parse(text: str, dictionary: Dictionary) -> Message:
+    """Raises GarbledError where FIX says that a message is to be ignored."""
+    tags, values = tokenize(text)
+    if len(tags) < 4 or tags[2] != 35:
+        raise GarbledError("MsgType is not the third field")
+    message = Message(values[2])
+    layout = dictionary.layout(message.type)
+    if layout is None:
+        layout = dictionary.bare
+        if not (dictionary.partial and message.type in standard.MESSAGE_TYPES):
+            cause = f"{message.type} is not a FIX 4.4 MsgType"
+            message.problem = Problem(standard.INVALID_MESSAGE_TYPE, None, cause)
+    _Reader(tags, values, dictionary, layout, message).read()
+    return message
+
+
+def tokenize(text: str) -> tuple[list[int], list[str]]:
+    parts = text.split(SOH)
+    tags: list[int] = []
+    values: list[str] = []
+    index, count = 0, len(parts) - 1
+    while index < count:
+        part = parts[index]
+        index += 1
+        equals = part.find("=")
+        if equals < 0:
+            raise GarbledError("a field has no equals sign")
+        name, value = part[:equals], part[equals + 1 :]
+        tag = _TAG_NUMBERS.get(name)
+        if tag is None:
+            if not is_count(name.removeprefix("-")):
+                raise GarbledError("a tag is not a number")
+            tag = int(name)
+            if tag in standard.DATA_TAGS and is_count(value):
+                _join_data(parts, index, f"{standard.DATA_TAGS[tag]}=", int(value))
+                count = len(parts) - 1
+        tags.append(tag)
+        values.append(value)
+    return tags, values
+
+
+def _join_data(parts: list[str], index: int, prefix: str, length: int) -> None:
+    """Puts back together a data field that was split at separators of its own."""
+    if parts[index].startswith(prefix):
+        end, size = index + 1, len(parts[index]) - len(prefix)
+        while size < length and end < len(parts) - 2:
+            size += 1 + len(parts[end])
+            end += 1
+        parts[index:end] = [SOH.join(parts[index:end])]
+
+
+class _Reader:
+    def __init__(
+        self,
+        tags: list[int],
+        values: list[str],
+        dictionary: Dictionary,
+        layout: Layout,
+        message: Message,
+    ) -> None:
+        self._tags = tags
+        self._values = values
+        self._dictionary = dictionary
+        self._layout = layout
+        self._message = message
+        self._at = 0
+
+    def read(self) -> None:
+        message, scope = self._message, self._layout.scope
+        section = HEADER
+        while self._at < len(self._tags):
+            tag = self._tags[self._at]
+            member = scope.members.get(tag)
+            if member is None:
+                self._skip(tag)
+                continue
+            if member.section < section:
+                self._note(standard.TAG_OUT_OF_ORDER, tag, "is out of order")
+            else:
+                section = member.section
+            if tag in message.values:
+                self._note(standard.TAG_REPEATED, tag, "appears more than once")
+            self._take(member, message)
+        self._require(scope, message)
+
+    def _take(self, member: Member, into: Fields) -> None:
+        field, value = member.field, self._values[self._at]
+        tag = field.tag
+        self._at += 1
+        into.values[tag] = value
+        if not value:
+            self._note(standard.TAG_WITHOUT_VALUE, tag, "has no value")
+        elif not field.well_formed(value):
+            self._note(standard.WRONG_FORMAT, tag, f"is not a valid {field.type}")
+        elif tag != 35 and not field.allows(value):
+            self._note(standard.VALUE_OUT_OF_RANGE, tag, f"cannot be {value[:20]}")
+        elif member.group is not None:
+            entries = self._read_group(member.group)
+            into.groups = {**into.groups, tag: entries}
+            if len(entries) != int(value):
+                cause = f"is {value}, but {len(entries)} entries follow"
+                self._note(standard.WRONG_GROUP_COUNT, tag, cause)
+
+    def _read_group(self, scope: Scope) -> list[Fields]:
+        entries: list[Fields] = []
+        while self._at < len(self._tags):
+            tag = self._tags[self._at]
+            member = scope.members.get(tag)
+            if member is None:
+                if not self._ignorable(tag):
+                    break
+                self._skip(tag)
+                continue
+            if tag == scope.first:
+                entries.append(Fields())
+            elif not entries or tag in entries[-1].values:
+                break
+            self._take(member, entries[-1])
+        for entry in entries:
+            self._require(scope, entry)
+        return entries
+
+    def _ignorable(self, tag: int) -> bool:
+        scope = self._layout.scope
+        return (
+            not self._layout.strict
+            and tag in standard.TAGS
+            and tag not in scope.members
+            and tag not in scope.nested
+        )
+
+    def _skip(self, tag: int) -> None:
+        dictionary = self._dictionary
+        if not (tag in dictionary.fields or (dictionary.partial and tag in standard.TAGS)):
+            self._note(standard.INVALID_TAG, tag, "is not a FIX 4.4 tag")
+        elif not self._values[self._at]:
+            self._note(standard.TAG_WITHOUT_VALUE, tag, "has no value")
+        elif tag in self._layout.scope.nested:
+            self._note(standard.GROUP_OUT_OF_ORDER, tag, "is out of place in its repeating group")
+        elif self._layout.strict:
+            self._note(standard.TAG_NOT_IN_MESSAGE, tag, f"is not part of {self._layout.name}")
+        self._at += 1
+
+    def _require(self, scope: Scope, fields: Fields) -> None:
+        for tag in scope.required:
+            if tag not in fields.values:
+                self._note(standard.REQUIRED_TAG_MISSING, tag, "is missing")
+
+    def _note(self, reason: int, tag: int, complaint: str) -> None:
+        if self._message.problem is None:
+            text = f"{self._dictionary.describe(tag)} {complaint}"
+            self._message.problem = Problem(reason, tag, text)

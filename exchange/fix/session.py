@@ -1,0 +1,298 @@
+"""The FIX 4.4 session layer, on the acceptor's side. It does no I/O and reads no clock.
+
+    away --log_on--> active --our Logout--> leaving --their Logout, or a timeout--> away
+                       \\--their Logout (answered), silence, or a lost connection--> away
+
+Numbers in comments are cases of the FIX session-level test plan.
+"""
+
+from typing import Final
+
+from exchange.fix import standard
+from exchange.fix.codec import BEGIN_STRING, GarbledError, TooLongError, field, text_field
+from exchange.fix.dictionary import Dictionary, is_count
+from exchange.fix.link import Link, Resend
+from exchange.fix.message import Message, Problem, parse
+from exchange.fix.outbound import Outbound
+from exchange.fix.timestamps import RealTime, parse_timestamp
+
+MAX_LATENCY: Final = 120_000_000
+MAX_HELD: Final = 10_000
+LOGOUT_TIMEOUT: Final = 2.0
+# FIX suggests a fifth of the heartbeat interval as a reasonable time in transit.
+_PATIENCE: Final = 1.2
+_SESSION_TYPES: Final = standard.NEVER_RESENT | {"3"}
+_REVERSE_ROUTES: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+
+
+def logon_fault(message: Message, our_id: str, now: RealTime) -> str | None:
+    """Why a connection's first message cannot even be answered (case 1)."""
+    if message.get(8) != BEGIN_STRING:
+        return f"BeginString is not {BEGIN_STRING}"
+    if message.type != "A":
+        return "the first message is not a Logon"
+    if message.get(56) != our_id:
+        return f"TargetCompID is not {our_id}"
+    if not _on_time(message, now):
+        return "SendingTime is not within two minutes of real time in UTC"
+    return None
+
+
+def _on_time(message: Message, now: RealTime) -> bool:
+    sent = parse_timestamp(message.values.get(52, ""))
+    return sent is not None and abs(sent - now.instant) <= MAX_LATENCY
+
+
+class Session(Outbound):
+    def __init__(self, our_id: str, their_id: str, now: RealTime, dictionary: Dictionary) -> None:
+        super().__init__(our_id, their_id, now)
+        self.dictionary = dictionary
+
+    def log_on(
+        self, link: Link, logon: Message, refusal: str | None = None, afresh: bool = False
+    ) -> bool:
+        """Answers a Logon that has passed `logon_fault`. `afresh` resets without being asked."""
+        self.link = link
+        link.last_received = self.now.steady
+        refusal = refusal or self._logon_refusal(logon, afresh)
+        if refusal is None:
+            self._accept_logon(link, logon, afresh)
+        else:
+            self.log_out(refusal)
+            self.end(refusal)
+        return refusal is None
+
+    def log_out(self, text: str | None) -> None:
+        link = self.link
+        if link is not None and link.logout_sent is None:
+            self.send("5", text_field(58, text), keep=False)
+            link.logout_sent = self.now.steady
+            link.logout_text = text
+
+    def end(self, cause: str) -> None:
+        link = self.link
+        if link is not None:
+            link.ended = link.logout_text or cause
+            self.link = None
+
+    def next_message(self) -> Message | None:
+        """The next message to give to `receive`, if a whole one has come."""
+        while (link := self.link) is not None:
+            if link.held and self.next_in in link.held:
+                message = link.held.pop(self.next_in)
+                if message is not None:
+                    return message
+                self.expect(self.next_in + 1)
+                continue
+            try:
+                text = link.framer.next()
+                return None if text is None else parse(text, self.dictionary)
+            except GarbledError:  # Cases 2d, 2m, 2t and 3: the next good message shows the gap.
+                link.garbled += 1
+            except TooLongError as error:
+                self.log_out(str(error))
+        return None
+
+    def receive(self, message: Message) -> bool:
+        """True if it is an application message, in sequence and sound, for the caller to act on."""
+        link = self.link
+        if link is None:
+            return False
+        link.last_received = self.now.steady
+        link.test_request_sent = None
+        text = message.values.get(34, "")
+        if message.values.get(8) != BEGIN_STRING:
+            self.log_out(f"BeginString is not {BEGIN_STRING}")
+        elif not is_count(text):
+            self.log_out("MsgSeqNum(34) is missing or not a number")
+        elif link.logout_sent is not None:
+            if message.type == "5":
+                self._logged_out(int(text))
+        elif message.problem is not None or self._authentic(message, int(text)):
+            return self._sequence(link, message, int(text))
+        return False
+
+    def tick(self) -> None:
+        """Runs the timers. The owner calls this a few times a second."""
+        link, now = self.link, self.now.steady
+        if link is None:
+            return
+        interval = link.heartbeat_interval
+        if link.logout_sent is not None:
+            if now - link.logout_sent >= LOGOUT_TIMEOUT:
+                self.end("no answer to our Logout")
+        elif interval == 0:
+            return
+        elif link.test_request_sent is not None:
+            if now - link.test_request_sent >= interval:
+                self.end("no answer to a TestRequest")
+        elif now - link.last_received >= interval * _PATIENCE:
+            self.send("1", "112=TEST\x01", keep=False)
+            link.test_request_sent = now
+        elif self.next_in < link.gap_end and now - link.gap_progress >= interval * _PATIENCE:
+            self._request_resend(link)  # The resend itself was lost or garbled.
+        elif now - link.last_sent >= interval:
+            self.send("0", "", keep=False)
+
+    def reject(self, message: Message, problem: Problem) -> None:
+        routes = [field(ours, message.get(tag) or None) for tag, ours in _REVERSE_ROUTES.items()]
+        body = f"45={int(message.values[34])}\x01{field(371, problem.tag)}"
+        body += text_field(372, message.type) + field(373, problem.reason)
+        self.send("3", "".join(routes) + body + text_field(58, problem.text))
+
+    def _logon_refusal(self, logon: Message, afresh: bool) -> str | None:
+        if logon.problem is not None:
+            return logon.problem.text
+        number = int(logon.values[34])
+        if int(logon.values[98]) != 0:
+            return "EncryptMethod(98) must be 0"
+        if int(logon.values[108]) < 0:
+            return "HeartBtInt(108) cannot be negative"
+        if logon.get(141) == "Y":
+            return None if number == 1 else "MsgSeqNum must be 1 with ResetSeqNumFlag(141)"
+        if afresh:
+            # Asking for the gap would have yesterday's orders sent again.
+            return None if number == 1 else "MsgSeqNum must be 1 after the daily reset"
+        return self._too_low(number) if number < self.next_in else None
+
+    def _accept_logon(self, link: Link, logon: Message, afresh: bool) -> None:
+        resetting = logon.get(141) == "Y"
+        if resetting or afresh:
+            self.reset()
+            link.held.clear()
+            link.gap_end = 0
+        link.heartbeat_interval = int(logon.values[108])
+        flag = "141=Y\x01" if resetting else ""
+        self.send("A", f"98=0\x01108={link.heartbeat_interval}\x01{flag}", keep=False)
+        self._count(link, int(logon.values[34]))
+
+    def _authentic(self, message: Message, number: int) -> bool:
+        """Cases 2k and 2o."""
+        if message.values[49] != self.their_id or message.values[56] != self.our_id:
+            text = f"this session is from {self.their_id} to {self.our_id}"
+            self._reject_and_leave(message, number, Problem(standard.COMP_ID_PROBLEM, None, text))
+        elif not (message.held or _on_time(message, self.now)):
+            text = "SendingTime is not within two minutes of real time in UTC"
+            problem = Problem(standard.SENDING_TIME_PROBLEM, None, text)
+            self._reject_and_leave(message, number, problem)
+        else:
+            return True
+        return False
+
+    def _sequence(self, link: Link, message: Message, number: int) -> bool:
+        sound = message.problem is None
+        if (
+            sound
+            and message.type in _SESSION_TYPES
+            and self._outside_sequence(link, message, number)
+        ):
+            return False
+        if number > self.next_in:
+            self._hold(link, message, number)
+            return False
+        duplicate = message.values.get(43) == "Y"
+        if number < self.next_in and not duplicate:
+            self.log_out(self._too_low(number))
+            return False
+        in_turn = number == self.next_in
+        if in_turn:
+            self.expect(number + 1)
+            link.gap_progress = self.now.steady
+        if (sound and duplicate and not self._sound_duplicate(message, number)) or not in_turn:
+            return False
+        if message.problem is not None:
+            self.reject(message, message.problem)
+        elif message.type not in _SESSION_TYPES:
+            return True
+        elif message.type == "1":
+            self.send("0", field(112, message.values[112]), keep=False)
+        elif message.type == "4":
+            self._move_to(link, message)
+        elif message.type == "A":
+            self.reject(message, Problem(standard.OTHER, None, "this session is already logged on"))
+        return False
+
+    def _outside_sequence(self, link: Link, message: Message, number: int) -> bool:
+        """Handles what must work while the two sides disagree about numbers."""
+        if message.type == "5":
+            self.log_out(None)
+            self._logged_out(number)
+        elif message.type == "2":  # Case 20: both sides may be waiting for a resend.
+            self._resend(link, message)
+            self._count(link, number)
+        elif message.type == "4" and message.get(123) != "Y":
+            self._move_to(link, message)
+        elif message.type == "A" and message.get(141) == "Y":
+            self.log_on(link, message)
+        else:
+            return False
+        return True
+
+    def _sound_duplicate(self, message: Message, number: int) -> bool:
+        """Cases 2f and 2g. Engines differ on whether a gap fill carries OrigSendingTime."""
+        original = parse_timestamp(message.values.get(122, ""))
+        if original is None and message.type != "4":
+            text = "OrigSendingTime(122) is missing from a possible duplicate"
+            self.reject(message, Problem(standard.REQUIRED_TAG_MISSING, 122, text))
+        elif original is not None and original > (parse_timestamp(message.values[52]) or 0):
+            text = "OrigSendingTime is after SendingTime"
+            problem = Problem(standard.SENDING_TIME_PROBLEM, None, text)
+            self._reject_and_leave(message, number, problem)
+        else:
+            return True
+        return False
+
+    def _count(self, link: Link, number: int) -> None:
+        """Accounts for a message that has been acted on, in its turn or ahead of it."""
+        if number == self.next_in:
+            self.expect(number + 1)
+        elif number > self.next_in:
+            self._hold(link, None, number)
+
+    def _hold(self, link: Link, message: Message | None, number: int) -> None:
+        if message is not None:
+            message.held = True
+        if len(link.held) < MAX_HELD:  # What is dropped shows up later as another gap.
+            link.held[number] = message
+        if self.next_in > link.gap_end:
+            self._request_resend(link)
+            link.gap_end = number
+
+    def _request_resend(self, link: Link) -> None:
+        self.send("2", f"7={self.next_in}\x0116=0\x01", keep=False)
+        link.gap_progress = self.now.steady
+
+    def _resend(self, link: Link, request: Message) -> None:
+        first, last = int(request.values[7]), int(request.values[16])
+        if first == 0 or 0 < last < first:
+            text = f"BeginSeqNo {first} to EndSeqNo {last} is no range"
+            self.reject(request, Problem(standard.VALUE_OUT_OF_RANGE, 7, text))
+        elif first < self.next_out:
+            last = min(last or self.next_out, self.next_out - 1)
+            link.resend(Resend(first, last, self.epoch))
+            self.delivered(first, last)
+
+    def _move_to(self, link: Link, reset: Message) -> None:
+        """Cases 10 and 11."""
+        number = int(reset.values[36])
+        if number < self.next_in:
+            text = f"NewSeqNo {number} is below the expected {self.next_in}"
+            self.reject(reset, Problem(standard.VALUE_OUT_OF_RANGE, None, text))
+            return
+        self.expect(number)
+        if link.held:
+            link.held = {held: message for held, message in link.held.items() if held >= number}
+
+    def _logged_out(self, number: int) -> None:
+        if number == self.next_in:
+            self.expect(number + 1)
+        self.end("logged out")
+
+    def _reject_and_leave(self, message: Message, number: int, problem: Problem) -> None:
+        if number == self.next_in:
+            self.expect(number + 1)
+        self.reject(message, problem)
+        self.log_out(problem.text)
+
+    def _too_low(self, number: int) -> str:
+        return f"MsgSeqNum too low, expecting {self.next_in} but received {number}"

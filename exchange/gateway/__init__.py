@@ -1,0 +1,1 @@
+"""Acceptors, validation, FIX to commands, and events to FIX."""

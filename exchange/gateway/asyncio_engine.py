@@ -1,0 +1,51 @@
+"""The default FIX engine: our own session layer on asyncio."""
+
+import asyncio
+import socket
+
+from exchange.gateway.connection import Connection
+from exchange.gateway.engine import Host, Release
+
+STOPPING = "the venue is stopping"
+
+
+class AsyncioEngine:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._server: asyncio.Server | None = None
+        self._sockets: set[Connection] = set()
+        self._active: dict[str, Connection] = {}
+        self._emptied: asyncio.Future[None] | None = None
+
+    async def start(self, listener: socket.socket) -> None:
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: Connection(self._host, self._sockets, self._active), sock=listener, backlog=1024
+        )
+
+    def tick(self) -> None:
+        for connection in list(self._sockets):
+            if self._emptied is not None:
+                connection.log_out(STOPPING)
+            connection.tick()
+        if self._emptied is not None and not self._emptied.done() and not self._active:
+            self._emptied.set_result(None)
+
+    async def drain(self) -> None:
+        for connection in list(self._active.values()):
+            await connection.drain()
+
+    def take_releases(self) -> list[Release]:
+        releases = [connection.take_release() for connection in list(self._sockets)]
+        return [release for release in releases if release is not None]
+
+    async def stop(self) -> None:
+        if self._server is not None:
+            self._server.close()
+        self._emptied = asyncio.get_running_loop().create_future()
+        await self._emptied
+
+    def abort(self) -> None:
+        if self._server is not None:
+            self._server.close()
+        for connection in list(self._sockets):
+            connection.abort()

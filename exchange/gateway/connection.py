@@ -1,0 +1,212 @@
+"""One broker's socket under the asyncio engine, from its Logon to its end."""
+
+import asyncio
+from functools import partial
+from typing import cast
+
+import structlog
+
+from exchange.fix.codec import GarbledError, TooLongError
+from exchange.fix.link import Link
+from exchange.fix.message import Message, parse
+from exchange.fix.session import logon_fault
+from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
+from exchange.gateway.outlet import Outlet
+from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
+from exchange.gateway.peer import Peer
+
+LOGON_TIMEOUT = 10.0
+# A long burst is answered in parts, so that other brokers get their turns and syncs overlap work.
+MESSAGES_PER_TURN = 200
+# Reading stops while this much waits, which pushes back on the sender.
+MAX_UNREAD_BYTES = 1 << 20
+_SHORTEST_MESSAGE = 20
+
+log = structlog.get_logger()
+
+
+class Connection(asyncio.Protocol):
+    def __init__(
+        self, host: Host, sockets: set["Connection"], active: dict[str, "Connection"]
+    ) -> None:
+        self._host = host
+        self._sockets = sockets
+        # The connection that each session is on.
+        self._active = active
+        self._link = Link()
+        self._peer: Peer | None = None
+        self._outlet: Outlet | None = None
+        self._writable = asyncio.Event()
+        self._writable.set()
+        self._checking: asyncio.Task[None] | None = None
+        self._greeted = self._logged_on = self._queued = self._paused = False
+        self.lost = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._address = (transport.get_extra_info("peername") or ("?",))[0]
+        self._deadline = asyncio.get_running_loop().call_later(
+            LOGON_TIMEOUT, self._turn_away, f"no Logon within {LOGON_TIMEOUT:.0f} seconds"
+        )
+        self._sockets.add(self)
+
+    def data_received(self, data: bytes) -> None:
+        self._link.framer.feed(data)
+        if self._link.framer.unread() > MAX_UNREAD_BYTES and not self._paused:
+            self._paused = True
+            self._transport.pause_reading()
+        if self._greeted:
+            self._ask_for_turn()
+        else:
+            self._read_logon()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.lost = True
+        self._deadline.cancel()
+        if self._outlet is None:
+            self._sockets.discard(self)
+        else:
+            self._outlet.abandon()
+            self._ask_for_turn()
+
+    def pause_writing(self) -> None:
+        self._writable.clear()
+
+    def resume_writing(self) -> None:
+        self._writable.set()
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def log_out(self, text: str) -> None:
+        if self._peer is None:
+            self.abort()
+        elif self._link.ended is None:
+            self._peer.session.log_out(text)
+
+    def tick(self) -> None:
+        if self._peer is not None and self._link.ended is None and not self._queued:
+            self._peer.session.tick()
+            self._check_ended()
+
+    async def drain(self) -> None:
+        if self._queued:
+            await self._serve(
+                self._link.framer.unread() // _SHORTEST_MESSAGE + len(self._link.held) + 1
+            )
+
+    def take_release(self) -> Release | None:
+        link, outlet = self._link, self._outlet
+        if outlet is None or not (link.has_output() or link.ended):
+            return None
+        if link.ended:
+            self._sockets.discard(self)
+        return partial(outlet.deliver, link.take_output(), link.ended is not None)
+
+    def _read_logon(self) -> None:
+        gateway = self._host.gateway
+        try:
+            text = self._link.framer.next()
+            if text is None:
+                return
+            logon = parse(text, gateway.dictionary)
+        except (GarbledError, TooLongError) as error:
+            self._turn_away(f"the first message is garbled: {error}")
+            return
+        self._greeted = True
+        self._deadline.cancel()
+        self._checking = asyncio.create_task(self._authenticate(logon))
+
+    async def _authenticate(self, logon: Message) -> None:
+        profile = self._host.gateway.profiles.get(logon.get(49) or "")
+        refusal = None
+        if profile is not None and profile.password_hash:
+            matches = await asyncio.to_thread(
+                password_matches, profile.password_hash, logon.get(554)
+            )
+            refusal = None if matches else WRONG_PASSWORD
+        self._host.submit(partial(self._log_on, logon, refusal))
+
+    async def _log_on(self, logon: Message, refusal: str | None) -> None:
+        host, gateway, comp_id = self._host, self._host.gateway, logon.get(49) or ""
+        fault = logon_fault(logon, gateway.comp_id, gateway.now)
+        if comp_id not in gateway.profiles:
+            fault = fault or "SenderCompID is not in the venue's sessions"
+        previous = self._active.get(comp_id)
+        if previous is not None and previous.lost:
+            await previous.drain()
+        if comp_id in self._active:
+            fault = fault or "the session is already logged on"
+        if fault is not None or self.lost:
+            self._turn_away(fault or "the connection was lost", comp_id)
+            return
+        peer = gateway.peer(comp_id)
+        await host.settle()
+        daily = refusal is None and host.reset_due(peer)
+        resetting = daily or (refusal is None and logon.get(141) == "Y")
+        missed = await read_undelivered(host, peer) if resetting else []
+        self._peer, self._active[comp_id] = peer, self
+        self._sockets.add(self)
+        self._outlet = Outlet(host, peer, self._transport, self._writable)
+        self._logged_on = peer.session.log_on(self._link, logon, refusal, daily)
+        if self._logged_on:
+            log.info("logged on", session=comp_id, address=self._address, reset=resetting)
+            if resetting:
+                send_anew(peer, missed)
+        await self._serve(MESSAGES_PER_TURN)
+
+    def _ask_for_turn(self) -> None:
+        if self._peer is not None and not self._queued:
+            self._queued = True
+            self._host.submit(self._take_turn)
+
+    async def _take_turn(self) -> None:
+        self._queued = False
+        await self._serve(MESSAGES_PER_TURN)
+
+    async def _serve(self, allowed: int) -> None:
+        peer, gateway = self._peer, self._host.gateway
+        while peer is not None and self._link.ended is None:
+            allowed, message = gateway.take_orders(peer, allowed)
+            if message is None:
+                break
+            allowed -= 1
+            await self._take_other(peer, message)
+        if allowed == 0 and self._link.ended is None:
+            self._ask_for_turn()
+        elif self.lost and peer is not None and self._link.ended is None:
+            await self._host.settle()
+            peer.session.end("the connection was lost")
+        self._check_ended()
+        if (
+            self._paused
+            and self._link.framer.unread() < MAX_UNREAD_BYTES // 2
+            and not self._transport.is_closing()
+        ):
+            self._paused = False
+            self._transport.resume_reading()
+
+    async def _take_other(self, peer: Peer, message: Message) -> None:
+        await self._host.settle()
+        epoch = peer.session.epoch
+        missed = []
+        if message.type == "A" and message.get(141) == "Y":
+            missed = await read_undelivered(self._host, peer)
+        if peer.session.receive(message):
+            self._host.gateway.handle(peer, message)
+        if peer.session.epoch != epoch:
+            send_anew(peer, missed)
+
+    def _check_ended(self) -> None:
+        peer, link = self._peer, self._link
+        if peer is not None and link.ended is not None:
+            self._peer = None
+            del self._active[peer.comp_id]
+            event = "logged off" if self._logged_on else "logon refused"
+            log.info(event, session=peer.comp_id, cause=link.ended, garbled=link.garbled)
+            if self._logged_on:
+                self._host.gateway.disconnected(peer)
+
+    def _turn_away(self, cause: str, comp_id: str = "") -> None:
+        log.warning("logon refused", session=comp_id[:64], address=self._address, cause=cause)
+        self._transport.close()

@@ -1,0 +1,101 @@
+"""Answers questions that change nothing: order status, mass status and the security list."""
+
+import unicodedata
+from typing import Final
+
+from exchange.core.events import Execution, RuleError
+from exchange.core.listing import Listing
+from exchange.core.market import Market
+from exchange.fix.codec import field, text_field
+from exchange.fix.message import Message
+from exchange.gateway.order_entry import read_selection
+from exchange.gateway.peer import NO_ORDER, Peer
+from exchange.gateway.reporter import Reporter, echo
+from exchange.gateway.vocabulary import BUSINESS_OTHER, SECURITY_TYPES
+
+_SECURITIES_PER_MESSAGE: Final = 100
+_BY_SYMBOL: Final = "0"
+_BY_BOARD: Final = "3"
+_ALL_SECURITIES: Final = "4"
+
+
+class Enquiries:
+    def __init__(self, market: Market, reporter: Reporter) -> None:
+        self._market = market
+        self._reporter = reporter
+
+    def order_status(self, peer: Peer, message: Message) -> None:
+        client_id, symbol = message.values[11], message.values[55]
+        listing = self._market.listings.get(symbol)
+        order_id = peer.order_ids.get(client_id, NO_ORDER)
+        order = None if listing is None else listing.order_status(order_id)
+        if order is None:
+            cause = f"no {symbol} order has the ClOrdID {client_id}"
+            self._reporter.no_order(
+                peer, "I", echo(message, (11, 790, 55, 54)), "UNKNOWN_ORDER", cause
+            )
+        else:
+            self._reporter.status(peer, order, echo(message, (790,)))
+
+    def mass_status(self, peer: Peer, message: Message) -> None:
+        try:
+            orders = self._open_orders(peer, message)
+        except RuleError as error:
+            peer.business_reject(message, BUSINESS_OTHER, str(error))
+            return
+        asked = f"584={message.values[584]}\x01911={len(orders)}\x01"
+        if not orders:
+            fields = f"{asked}912=Y\x0155={message.get(55) or '[N/A]'}\x0154=7\x01"
+            self._reporter.no_order(peer, "I", fields, "UNKNOWN_ORDER", "no open order matches")
+        for order in orders:
+            self._reporter.status(
+                peer, order, f"{asked}912={'Y' if order is orders[-1] else 'N'}\x01"
+            )
+
+    def security_list(self, peer: Peer, message: Message) -> None:
+        request_type = message.values[559]
+        head = f"320={message.values[320]}\x01322={peer.session.next_out}\x01"
+        entries = [
+            _list_entry(listing)
+            for listing in self._market.listings.values()
+            if listing.status() != "delisted"
+            and (
+                request_type == _ALL_SECURITIES
+                or (request_type == _BY_SYMBOL and message.get(55) in (None, listing.symbol))
+                or (request_type == _BY_BOARD and message.get(336) in listing.boards)
+            )
+        ]
+        if not entries:
+            supported = request_type in (_BY_SYMBOL, _BY_BOARD, _ALL_SECURITIES)
+            peer.session.send("y", head + field(560, 2 if supported else 1), keep=False)
+        for start in range(0, len(entries), _SECURITIES_PER_MESSAGE):
+            part = entries[start : start + _SECURITIES_PER_MESSAGE]
+            last = "Y" if start + len(part) == len(entries) else "N"
+            counts = f"560=0\x01393={len(entries)}\x01893={last}\x01146={len(part)}\x01"
+            peer.session.send("y", head + counts + "".join(part), keep=False)
+
+    def _open_orders(self, peer: Peer, message: Message) -> list[Execution]:
+        """A trading session's own, or for a drop copy all of its broker's."""
+        symbol, side, board = read_selection(self._market, message, 585)
+        account, whole_broker = message.get(1), peer.profile.role == "drop_copy"
+        return [
+            Execution("status", listing.symbol, order)
+            for listing in self._market.listings.values()
+            if symbol in (None, listing.symbol)
+            for order in listing.ledger.open_orders()
+            if order.terms.broker == peer.profile.broker
+            and (whole_broker or order.terms.session == peer.comp_id)
+            and side in (None, order.terms.side)
+            and board in (None, order.terms.board)
+            and account in (None, order.terms.account)
+        ]
+
+
+def _list_entry(listing: Listing) -> str:
+    security = listing.ledger.security
+    letters = unicodedata.normalize("NFKD", security.name)
+    name = "".join([letter for letter in letters if not unicodedata.combining(letter)])
+    return (
+        f"55={listing.symbol}\x01167={SECURITY_TYPES[security.kind]}\x01{text_field(107, name)}"
+        f"15={security.currency or listing.context.rules.currency}\x01561={listing.lot}\x01"
+    )

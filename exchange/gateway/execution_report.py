@@ -1,0 +1,74 @@
+"""The body of an ExecutionReport about an order that the core holds."""
+
+from exchange.core.commands import NewOrder
+from exchange.core.events import Execution
+from exchange.core.statistics import Trade
+from exchange.fix.codec import text_field
+from exchange.fix.timestamps import date_text, timestamp_text
+from exchange.gateway.vocabulary import (
+    EXEC_TYPES,
+    FINAL_STATUSES,
+    ORDER_TYPE_CODES,
+    SIDE_CODES,
+    TIME_IN_FORCE_CODES,
+)
+from exchange.reference.prices import divide_half_up, price_text
+
+
+def trade_id(symbol: str, trade: Trade) -> str:
+    return f"{symbol}-{trade.number}"
+
+
+def order_status(execution: Execution) -> str:
+    if execution.leaves:
+        return "1" if execution.filled else "0"
+    return FINAL_STATUSES[execution.status]
+
+
+def execution_body(execution: Execution, exec_id: int, time: str, trade_date: str) -> str:
+    terms, filled = execution.terms, execution.filled
+    average = price_text(divide_half_up(execution.value, filled)) if filled else "0"
+    return (
+        f"37={execution.order_id}\x0111={terms.client_id}\x0117={exec_id}\x01"
+        f"150={EXEC_TYPES[execution.kind]}\x0139={order_status(execution)}\x01"
+        f"1={terms.account}\x0155={execution.symbol}\x0154={SIDE_CODES[terms.side]}\x01"
+        f"38={terms.quantity}\x0140={ORDER_TYPE_CODES[terms.order_type]}\x01"
+        f"59={TIME_IN_FORCE_CODES[terms.time_in_force]}\x01{_optional_terms(terms)}"
+        f"336={terms.board}\x01151={execution.leaves}\x0114={filled}\x016={average}\x01"
+        f"60={time}\x01{_occasion(execution, trade_date)}"
+    )
+
+
+def _optional_terms(terms: NewOrder) -> str:
+    price, stop_price = terms.price, terms.stop_price
+    expire_date, expire_time = terms.expire_date, terms.expire_time
+    text = "" if price is None else f"44={price_text(price)}\x01"
+    if stop_price is not None:
+        text += f"99={price_text(stop_price)}\x01"
+    if expire_date is not None:
+        text += f"432={date_text(expire_date)}\x01"
+    if expire_time is not None:
+        text += f"126={timestamp_text(expire_time)}\x01"
+    if terms.minimum_fill is not None:
+        text += f"110={terms.minimum_fill}\x01"
+    if terms.disclosed is not None:
+        text += f"111={terms.disclosed}\x01"
+    return text
+
+
+def _occasion(execution: Execution, trade_date: str) -> str:
+    """The fields that say what has just happened."""
+    trade = execution.trade
+    if trade is not None:
+        liquidity = ""
+        if trade.incoming_id is not None:
+            liquidity = "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
+        return (
+            f"32={trade.quantity}\x0131={price_text(trade.price)}\x01"
+            f"527={trade_id(execution.symbol, trade)}\x0175={trade_date}\x01{liquidity}"
+        )
+    if execution.previous_client_id is not None:
+        return f"41={execution.previous_client_id}\x01"
+    if execution.kind == "elected":
+        return "378=8\x0158=the stop price has been reached\x01"
+    return text_field(58, execution.reason)

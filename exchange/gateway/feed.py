@@ -1,0 +1,104 @@
+"""One view of one security's market data, shared by everyone who asked for that view.
+
+A feed remembers what it last showed, so an update is worked out and encoded once per batch.
+"""
+
+from typing import Final
+
+from exchange.core.listing import Listing
+from exchange.core.statistics import Trade
+from exchange.fix.timestamps import timestamp_text
+from exchange.gateway.execution_report import trade_id
+from exchange.gateway.peer import Peer
+from exchange.reference.prices import price_text
+
+BID: Final = "0"
+OFFER: Final = "1"
+TRADE: Final = "2"
+VOLUME: Final = "B"
+ENTRY_TYPES: Final = frozenset("01245789B")
+
+# The fields after the symbol, by (MDEntryType, price). A statistic's key has the price 0.
+Entries = dict[tuple[str, int], str]
+
+
+class Feed:
+    def __init__(
+        self, listing: Listing, board: str, depth: int, types: frozenset[str], incremental: bool
+    ) -> None:
+        self.listing = listing
+        self.view = (board, depth, types, incremental)
+        # Each subscriber with its MDReqID.
+        self.subscribers: list[tuple[Peer, str]] = []
+        self._board = board
+        self._depth = depth
+        self._types = types
+        self._incremental = incremental
+        self._shown = self._entries()
+        self._trade_count = listing.ledger.trade_count
+
+    def snapshot(self) -> str:
+        entries = [f"269={kind}\x01{fields}" for (kind, _), fields in self._shown.items()]
+        trades = self.listing.ledger.statistics.trades
+        if TRADE in self._types and trades:
+            entries.append(f"269={TRADE}\x01{_trade_fields(trades[-1])}")
+        return f"55={self.listing.symbol}\x01268={len(entries)}\x01{''.join(entries)}"
+
+    def publish(self) -> None:
+        before, self._shown = self._shown, self._entries()
+        trades = self._new_trades()
+        if before == self._shown and not trades:
+            return
+        if self._incremental:
+            msg_type, body = "X", self._increments(before, trades)
+        else:
+            msg_type, body = "W", self.snapshot()
+        for peer, request_id in self.subscribers:
+            peer.session.send(msg_type, f"262={request_id}\x01{body}", keep=False)
+
+    def _new_trades(self) -> list[Trade]:
+        ledger = self.listing.ledger
+        count, self._trade_count = ledger.trade_count - self._trade_count, ledger.trade_count
+        return ledger.statistics.trades[-count:] if count and TRADE in self._types else []
+
+    def _increments(self, before: Entries, trades: list[Trade]) -> str:
+        """Trades, then deletions, then the rest: a book kept from them never crosses."""
+        symbol = self.listing.symbol
+        entries = [
+            f"279=0\x01269={TRADE}\x01278={trade_id(symbol, trade)}\x01"
+            f"55={symbol}\x01{_trade_fields(trade)}"
+            for trade in trades
+        ]
+        for kind, price in before:
+            if (kind, price) not in self._shown:
+                at = f"270={price_text(price)}\x01" if price else ""
+                entries.append(f"279=2\x01269={kind}\x0155={symbol}\x01{at}")
+        for key, fields in self._shown.items():
+            if before.get(key) != fields:
+                entries.append(
+                    f"279={int(key in before)}\x01269={key[0]}\x0155={symbol}\x01{fields}"
+                )
+        return f"268={len(entries)}\x01{''.join(entries)}"
+
+    def _entries(self) -> Entries:
+        entries: Entries = {}
+        board = self.listing.boards.get(self._board)
+        for kind in (BID, OFFER):
+            if board is not None and kind in self._types:
+                for level in board.depth(kind == BID, self._depth):
+                    entries[kind, level.price] = (
+                        f"270={price_text(level.price)}\x01271={level.shown}\x01346={level.count}\x01"
+                    )
+        day = self.listing.ledger.statistics
+        figures = {"4": day.open, "5": day.close, "7": day.high, "8": day.low, "9": day.vwap()}
+        for kind, price in figures.items():
+            if price is not None and kind in self._types:
+                entries[kind, 0] = f"270={price_text(price)}\x01"
+        if day.volume and VOLUME in self._types:
+            entries[VOLUME, 0] = f"271={day.volume}\x01"
+        return entries
+
+
+def _trade_fields(trade: Trade) -> str:
+    day, _, time = timestamp_text(trade.time).partition("-")
+    return f"270={price_text(trade.price)}\x01271={trade.quantity}\x01272={day}\x01273={time}\x01"

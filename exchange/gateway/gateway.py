@@ -1,0 +1,167 @@
+"""The venue's FIX application, under either engine: messages to jobs, events to messages."""
+
+from collections.abc import Callable
+from typing import Final
+
+from exchange.core.commands import (
+    AmendOrder,
+    CancelOrder,
+    MassCancel,
+    NewOrder,
+    Refused,
+    StartDay,
+)
+from exchange.core.market import Job, Market
+from exchange.fix.dictionary import Dictionary
+from exchange.fix.message import Message
+from exchange.fix.session import Session
+from exchange.fix.timestamps import RealTime
+from exchange.gateway.enquiries import Enquiries
+from exchange.gateway.market_data import MarketData
+from exchange.gateway.order_entry import OrderEntry
+from exchange.gateway.peer import Peer
+from exchange.gateway.records import GatewayState, SessionRecord
+from exchange.gateway.reporter import Reporter
+from exchange.gateway.statuses import Statuses
+from exchange.gateway.vocabulary import NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
+from exchange.reference.records import SessionProfile
+
+# These queue up behind each other. Any other first waits for the answers to those before it.
+ORDER_FLOW: Final = frozenset({"D", "F", "G"})
+_TRADING: Final = ("trading",)
+_ANYONE: Final = ("trading", "drop_copy", "market_data")
+_FROM_A_SESSION: Final = (NewOrder, AmendOrder, CancelOrder, Refused, MassCancel)
+
+Handler = Callable[[Peer, Message], None]
+
+
+class Gateway:
+    def __init__(
+        self,
+        market: Market,
+        comp_id: str,
+        profiles: tuple[SessionProfile, ...],
+        dictionary: Dictionary,
+    ) -> None:
+        self.market = market
+        self.comp_id = comp_id
+        self.dictionary = dictionary
+        self.now = RealTime()
+        self.profiles = {profile.comp_id: profile for profile in profiles}
+        # Also holds sessions that have left the folder, whose numbers and reports must last.
+        self.peers: dict[str, Peer] = {}
+        drop_copies: dict[str, list[Peer]] = {}
+        for profile in profiles:
+            peer = self.peer(profile.comp_id)
+            if profile.role == "drop_copy":
+                drop_copies.setdefault(profile.broker, []).append(peer)
+        self.jobs: list[Job] = []
+        self.reporter = Reporter(market, self.peer, drop_copies)
+        self._entry = OrderEntry(market)
+        self._market_data = MarketData(market)
+        self._statuses = Statuses(market)
+        enquiries = Enquiries(market, self.reporter)
+        # Each message that the venue takes, with the roles that may send it.
+        self.handlers: dict[str, tuple[Handler, tuple[str, ...]]] = {
+            "D": (self._order, _TRADING),
+            "F": (self._order, _TRADING),
+            "G": (self._order, _TRADING),
+            "q": (self._order, _TRADING),
+            "H": (enquiries.order_status, _TRADING),
+            "AF": (enquiries.mass_status, ("trading", "drop_copy")),
+            "V": (self._market_data.request, _ANYONE),
+            "x": (enquiries.security_list, _ANYONE),
+            "e": (self._statuses.security_request, _ANYONE),
+            "g": (self._statuses.session_request, _ANYONE),
+        }
+
+    def peer(self, comp_id: str) -> Peer:
+        peer = self.peers.get(comp_id)
+        if peer is None:
+            profile = self.profiles.get(comp_id) or SessionProfile(comp_id, "")
+            session = Session(self.comp_id, comp_id, self.now, self.dictionary)
+            peer = self.peers[comp_id] = Peer(profile, session)
+        return peer
+
+    def take_orders(self, peer: Peer, most: int) -> tuple[int, Message | None]:
+        """Takes in up to `most` messages. Stops early with one that must wait, or with no more.
+
+        Returns how many are still allowed.
+        """
+        session = peer.session
+        while most:
+            message = session.next_message()
+            if message is None or message.type not in ORDER_FLOW:
+                return most, message
+            most -= 1
+            if session.receive(message):
+                self.handle(peer, message)
+        return 0, None
+
+    def handle(self, peer: Peer, message: Message) -> None:
+        known = self.handlers.get(message.type)
+        if known is None:
+            if message.type != "j":  # Two sides that reject each other's rejects never stop.
+                cause = f"MsgType {message.type} is not supported"
+                peer.business_reject(message, UNSUPPORTED_MESSAGE, cause)
+        elif peer.profile.role in known[1]:
+            known[0](peer, message)
+        else:
+            cause = f"a {peer.profile.role} session cannot send MsgType {message.type}"
+            peer.business_reject(message, NOT_AUTHORIZED, cause)
+
+    def disconnected(self, peer: Peer) -> None:
+        self._market_data.drop(peer)
+        self._statuses.drop(peer)
+        if peer.profile.cancel_on_disconnect:
+            self.jobs.append(Job(MassCancel(peer.comp_id, None, "its session disconnected")))
+
+    def report(self, jobs: list[Job]) -> None:
+        """Sends all that follows from jobs that the core has finished."""
+        watched = bool(self._market_data.feeds or self._statuses.securities)
+        changed: dict[str, None] = {}
+        for job in jobs:
+            self.reporter.report(job)
+            if job.market_wide:
+                self._after_market_wide(job)
+                self._statuses.publish_boards()
+                changed |= dict.fromkeys([*self._statuses.securities, *self._market_data.feeds])
+            elif watched and job.events:
+                changed[job.events[0].symbol] = None
+        self._statuses.publish_securities(changed)
+        self._market_data.publish(changed)
+
+    def replay(self, jobs: list[Job]) -> None:
+        """Learns again what these jobs taught. Their reports are already in the journal."""
+        for job in jobs:
+            command = job.command
+            if isinstance(command, _FROM_A_SESSION):
+                self._entry.remember(self.peer(command.session), command)
+            else:
+                self._after_market_wide(job)
+
+    def take_records(self) -> list[SessionRecord]:
+        return [peer.take_record() for peer in self.peers.values() if peer.session.changed]
+
+    def save(self) -> GatewayState:
+        peers = [peer.save() for peer in self.peers.values()]
+        return GatewayState(self._entry.last_order_id, self.reporter.last_exec_id, peers)
+
+    def load(self, state: GatewayState) -> None:
+        self._entry.last_order_id = state.last_order_id
+        self.reporter.last_exec_id = state.last_exec_id
+        for saved in state.peers:
+            self.peer(saved.record.comp_id).load(saved)
+
+    def _order(self, peer: Peer, message: Message) -> None:
+        request = self._entry.request(peer, message)
+        if request is not None:
+            self.jobs.append(request)
+
+    def _after_market_wide(self, job: Job) -> None:
+        if isinstance(job.command, StartDay):
+            # A new day frees every ClOrdID except those of orders that are carried over.
+            listings = self.market.listings.values()
+            carried = {order_id for listing in listings for order_id in listing.ledger.orders}
+            for peer in self.peers.values():
+                peer.order_ids = {k: v for k, v in peer.order_ids.items() if v in carried}

@@ -1,0 +1,105 @@
+"""MarketDataRequests, and the subscriptions that they start. These end with the connection."""
+
+from collections.abc import Iterable
+from typing import Final
+
+from exchange.core.market import Market
+from exchange.fix.codec import field, text_field
+from exchange.fix.message import Message
+from exchange.gateway.feed import ENTRY_TYPES, Feed
+from exchange.gateway.peer import Peer
+
+SUBSCRIBE: Final = "1"
+UNSUBSCRIBE: Final = "2"
+_INCREMENTAL: Final = "1"
+
+
+class MarketData:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self.feeds: dict[str, list[Feed]] = {}
+        self._subscriptions: dict[tuple[Peer, str], list[Feed]] = {}
+
+    def request(self, peer: Peer, message: Message) -> None:
+        request_id, action = message.values[262], message.values[263]
+        fault = self._fault(message, (peer, request_id) in self._subscriptions)
+        if fault is not None:
+            body = f"262={request_id}\x01{field(281, fault[0])}{text_field(58, fault[1])}"
+            peer.session.send("Y", body, keep=False)
+        elif action == UNSUBSCRIBE:
+            self._unsubscribe(peer, request_id)
+        else:
+            for symbol in dict.fromkeys([entry.values[55] for entry in message.group(146)]):
+                feed = self._feed(symbol, message)
+                peer.session.send("W", f"262={request_id}\x01{feed.snapshot()}", keep=False)
+                if action == SUBSCRIBE:
+                    self._subscribe(peer, request_id, feed)
+
+    def publish(self, symbols: Iterable[str]) -> None:
+        for symbol in symbols:
+            for feed in self.feeds.get(symbol, []):
+                feed.publish()
+
+    def drop(self, peer: Peer) -> None:
+        for subscriber, request_id in list(self._subscriptions):
+            if subscriber is peer:
+                self._unsubscribe(peer, request_id)
+
+    def _fault(self, message: Message, subscribed: bool) -> tuple[str | None, str] | None:
+        """MDReqRejReason(281) and the cause."""
+        request_id = message.values[262]
+        if message.values[263] == UNSUBSCRIBE:
+            return None if subscribed else (None, f"no subscription has the MDReqID {request_id}")
+        if subscribed:
+            return "1", f"DUPLICATE: a subscription already has the MDReqID {request_id}"
+        if int(message.values[264]) < 0:
+            return "5", "ATTRIBUTE: MarketDepth(264) cannot be negative"
+        if message.get(266) == "N":
+            return "7", "ATTRIBUTE: the book is shown by price, not by order"
+        if not _entry_types(message) & ENTRY_TYPES:
+            return "8", f"ATTRIBUTE: MDEntryType(269) must be among {' '.join(sorted(ENTRY_TYPES))}"
+        if (
+            len(message.group(386)) > 1
+            or self._board(message) not in self._market.context.rules.boards
+        ):
+            return (
+                "9",
+                f"ATTRIBUTE: name one board of {', '.join(self._market.context.rules.boards)}",
+            )
+        if not message.group(146):
+            return "0", "SYMBOL: the request names no security"
+        for entry in message.group(146):
+            if entry.values[55] not in self._market.listings:
+                return "0", f"SYMBOL: {entry.values[55]} is not listed"
+        return None
+
+    def _board(self, message: Message) -> str:
+        boards = message.group(386)
+        return boards[0].values[336] if boards else self._market.context.default_board
+
+    def _feed(self, symbol: str, message: Message) -> Feed:
+        board, depth = self._board(message), int(message.values[264])
+        types, incremental = _entry_types(message) & ENTRY_TYPES, message.get(265) == _INCREMENTAL
+        for feed in self.feeds.get(symbol, []):
+            if feed.view == (board, depth, types, incremental):
+                return feed
+        return Feed(self._market.listings[symbol], board, depth, types, incremental)
+
+    def _subscribe(self, peer: Peer, request_id: str, feed: Feed) -> None:
+        if not feed.subscribers:
+            self.feeds.setdefault(feed.listing.symbol, []).append(feed)
+        feed.subscribers.append((peer, request_id))
+        self._subscriptions.setdefault((peer, request_id), []).append(feed)
+
+    def _unsubscribe(self, peer: Peer, request_id: str) -> None:
+        for feed in self._subscriptions.pop((peer, request_id)):
+            feed.subscribers.remove((peer, request_id))
+            if not feed.subscribers:
+                symbol = feed.listing.symbol
+                self.feeds[symbol].remove(feed)
+                if not self.feeds[symbol]:
+                    del self.feeds[symbol]
+
+
+def _entry_types(message: Message) -> frozenset[str]:
+    return frozenset([entry.values[269] for entry in message.group(267)])

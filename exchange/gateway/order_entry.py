@@ -1,0 +1,190 @@
+"""Turns a broker's orders, amendments and cancellations into commands, or into refusals."""
+
+from typing import Final
+
+from exchange.core.commands import (
+    AmendOrder,
+    CancelOrder,
+    Command,
+    MassCancel,
+    NewOrder,
+    Refused,
+    Side,
+)
+from exchange.core.events import RuleError
+from exchange.core.market import Job, Market
+from exchange.fix.message import Message
+from exchange.gateway import translation, validation
+from exchange.gateway.peer import NO_ORDER, Peer
+
+MAX_CLIENT_ID: Final = 128
+_FOR_A_SECURITY: Final = "1"
+_FOR_A_BOARD: Final = "6"
+_FOR_ALL: Final = "7"
+
+
+class Request(Job):
+    """A job that a broker asked for. A refusal is written from its message."""
+
+    def __init__(self, command: Command, peer: Peer, message: Message) -> None:
+        super().__init__(command)
+        self.peer = peer
+        self.message = message
+
+
+class OrderEntry:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self.last_order_id = 0
+
+    def request(self, peer: Peer, message: Message) -> Request | None:
+        """None for a flagged repeat of a request that has already been answered."""
+        client_id = message.values[11]
+        command: Command
+        try:
+            if client_id in peer.order_ids:
+                if message.get(97) == "Y" or message.get(43) == "Y":
+                    return None
+                raise RuleError("DUPLICATE", f"the ClOrdID {client_id} has already been used")
+            if len(client_id) > MAX_CLIENT_ID:
+                raise RuleError(
+                    "ATTRIBUTE", f"ClOrdID(11) has more than {MAX_CLIENT_ID} characters"
+                )
+            command = self._translate(peer, message, client_id)
+        except RuleError as error:
+            command = Refused(peer.comp_id, client_id[: MAX_CLIENT_ID + 1], error.code, error.cause)
+        self.remember(peer, command)
+        return Request(command, peer, message)
+
+    def remember(self, peer: Peer, command: Command) -> None:
+        """Spends the command's ClOrdID. A replay comes through here too."""
+        if isinstance(command, NewOrder):
+            peer.order_ids[command.client_id] = self.last_order_id = command.order_id
+        elif isinstance(command, (AmendOrder, CancelOrder)):
+            peer.order_ids[command.client_id] = command.order_id
+        elif isinstance(command, (Refused, MassCancel)) and command.client_id is not None:
+            peer.order_ids.setdefault(command.client_id, NO_ORDER)
+
+    def _translate(self, peer: Peer, message: Message, client_id: str) -> Command:
+        # A broker can always take its orders out, however fast it has been sending.
+        if message.type == "F":
+            return self._cancel(peer, message, client_id)
+        if message.type == "q":
+            return self._mass_cancel(peer, message, client_id)
+        if not peer.within_rate():
+            limit = peer.profile.max_messages_per_second
+            raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
+        if message.type == "D":
+            return self._new_order(peer, message, client_id)
+        return self._amend(peer, message, client_id)
+
+    def _new_order(self, peer: Peer, message: Message, client_id: str) -> NewOrder:
+        listing = validation.find_listing(self._market, message.values[55])
+        validation.check_listed(listing)
+        profile, rules = peer.profile, listing.context.rules
+        board = translation.read_board(message) or listing.context.default_board
+        validation.check_board(listing, board)
+        side, order_type = (
+            translation.read_side(message),
+            translation.read_order_type(message, rules),
+        )
+        quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
+        price = translation.read_price(message, 44, order_type in ("limit", "stop_limit"))
+        stop_price = translation.read_price(message, 99, order_type in ("stop", "stop_limit"))
+        validation.check_prices(listing, price, stop_price)
+        time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
+        terms = NewOrder(
+            listing.symbol,
+            peer.comp_id,
+            client_id,
+            self.last_order_id + 1,
+            profile.broker,
+            validation.check_account(listing.context, message.values.get(1), profile.broker),
+            board,
+            side,
+            quantity,
+            order_type,
+            price,
+            stop_price,
+            time_in_force or "day",
+            expire_date,
+            expire_time,
+            translation.read_quantity(message, 110) or None,
+            translation.read_quantity(message, 111),
+            profile.self_trade_prevention,
+        )
+        validation.check_attributes(listing, terms)
+        return terms
+
+    def _amend(self, peer: Peer, message: Message, client_id: str) -> AmendOrder:
+        order_id = _named_order(peer, message)
+        listing = validation.find_listing(self._market, message.values[55])
+        validation.check_listed(listing)
+        rules = listing.context.rules
+        side, order_type = (
+            translation.read_side(message),
+            translation.read_order_type(message, rules),
+        )
+        quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
+        price = translation.read_price(message, 44, order_type in ("limit", "stop_limit"))
+        stop_price = translation.read_price(message, 99, order_type in ("stop", "stop_limit"))
+        validation.check_prices(listing, price, stop_price)
+        time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
+        return AmendOrder(
+            listing.symbol,
+            peer.comp_id,
+            client_id,
+            order_id,
+            message.values[41],
+            side,
+            quantity,
+            order_type,
+            price,
+            stop_price,
+            message.values.get(1),
+            time_in_force,
+            expire_date,
+            expire_time,
+            translation.read_quantity(message, 110) or None,
+            translation.read_quantity(message, 111),
+            translation.read_board(message),
+        )
+
+    def _cancel(self, peer: Peer, message: Message, client_id: str) -> CancelOrder:
+        order_id = _named_order(peer, message)
+        listing = validation.find_listing(self._market, message.values[55])
+        side = translation.read_side(message)
+        return CancelOrder(
+            listing.symbol, peer.comp_id, client_id, order_id, message.values[41], side
+        )
+
+    def _mass_cancel(self, peer: Peer, message: Message, client_id: str) -> MassCancel:
+        symbol, side, board = read_selection(self._market, message, 530)
+        reason = f"mass cancellation {client_id}"
+        return MassCancel(peer.comp_id, client_id, reason, symbol, side, board)
+
+
+def read_selection(
+    market: Market, message: Message, type_tag: int
+) -> tuple[str | None, Side | None, str | None]:
+    """The symbol, side and board that a mass request picks out. None picks them all."""
+    request_type, symbol, board = message.values[type_tag], message.get(55), message.get(336)
+    if request_type not in (_FOR_A_SECURITY, _FOR_A_BOARD, _FOR_ALL):
+        raise RuleError("ATTRIBUTE", f"tag {type_tag} must be 1, 6 or 7, not {request_type}")
+    if request_type != _FOR_A_SECURITY:
+        symbol = None
+    elif symbol is None:
+        raise RuleError("SYMBOL", "Symbol(55) is missing")
+    else:
+        validation.find_listing(market, symbol)
+    boards = market.context.rules.boards
+    if (board is not None or request_type == _FOR_A_BOARD) and board not in boards:
+        raise RuleError("ATTRIBUTE", f"TradingSessionID(336) must be one of {', '.join(boards)}")
+    return symbol, translation.read_side(message) if 54 in message.values else None, board
+
+
+def _named_order(peer: Peer, message: Message) -> int:
+    order_id = peer.order_ids.get(message.values[41], NO_ORDER)
+    if order_id == NO_ORDER:
+        raise RuleError("UNKNOWN_ORDER", f"no order has the ClOrdID {message.values[41]}")
+    return order_id

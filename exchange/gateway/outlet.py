@@ -1,0 +1,90 @@
+"""A connection's sending side: writes durable output in order, and reads resends from disk."""
+
+import asyncio
+import time
+from collections import deque
+
+import structlog
+
+from exchange.fix.link import Resend
+from exchange.fix.resend import Resender
+from exchange.fix.timestamps import timestamp_text
+from exchange.gateway.archive import read_sent
+from exchange.gateway.engine import Host
+from exchange.gateway.peer import Peer
+from exchange.journal.frames import JournalError
+
+# A reader this far behind is dropped. Its reports wait in the journal until it asks for them.
+MAX_UNSENT_BYTES = 64 << 20
+_CLOSE_TIMEOUT = 10.0
+
+log = structlog.get_logger()
+
+
+class Outlet:
+    def __init__(
+        self, host: Host, peer: Peer, transport: asyncio.Transport, writable: asyncio.Event
+    ) -> None:
+        self._host = host
+        self._peer = peer
+        self._transport = transport
+        self._writable = writable
+        # Output that waits behind a resend.
+        self._waiting: deque[bytes | Resend] = deque()
+        self._waiting_bytes = 0
+        self._resending: asyncio.Task[None] | None = None
+        self._closing = False
+
+    def deliver(self, output: list[bytes | Resend], then_close: bool) -> None:
+        self._closing = then_close
+        self._waiting.extend(output)
+        self._waiting_bytes += sum(len(item) for item in output if isinstance(item, bytes))
+        if self._resending is None:
+            self._write_waiting()
+        if self._transport.is_closing():
+            return
+        if self._waiting_bytes + self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
+            log.warning("slow reader dropped", session=self._peer.comp_id)
+            self._transport.abort()
+
+    def abandon(self) -> None:
+        if self._resending is not None:
+            self._resending.cancel()
+
+    def _write_waiting(self) -> None:
+        self._resending = None
+        while self._waiting and not self._transport.is_closing():
+            item = self._waiting.popleft()
+            if isinstance(item, Resend):
+                self._resending = asyncio.create_task(self._resend(item))
+                return
+            self._waiting_bytes -= len(item)
+            self._transport.write(item)
+        if self._closing and not self._transport.is_closing():
+            self._transport.close()
+            asyncio.get_running_loop().call_later(_CLOSE_TIMEOUT, self._transport.abort)
+
+    async def _resend(self, request: Resend) -> None:
+        session, archive = self._peer.session, self._peer.archive
+        resender = Resender(session.our_id, session.their_id, request.first, request.last)
+        try:
+            if archive.epoch == request.epoch:  # Otherwise a reset has overtaken the request.
+                async for messages in read_sent(
+                    archive, self._host.read_records, request.first, request.last
+                ):
+                    await self._writable.wait()
+                    self._write(resender.again(messages, _now()))
+                self._write(resender.finish(_now()))
+        except JournalError as error:
+            # A gap fill here would tell the broker that it has missed nothing.
+            log.error("cannot resend", session=self._peer.comp_id, cause=str(error))
+            self._transport.abort()
+        self._write_waiting()
+
+    def _write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(data)
+
+
+def _now() -> str:
+    return timestamp_text(time.time_ns() // 1000)

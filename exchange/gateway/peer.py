@@ -1,0 +1,86 @@
+"""One counterparty: its FIX session, its settings, and the ClOrdIDs that it has spent."""
+
+from typing import Final
+
+from exchange.fix.codec import field, text_field
+from exchange.fix.message import Message
+from exchange.fix.session import Session
+from exchange.gateway.archive import index
+from exchange.gateway.records import Archive, PeerState, SessionRecord
+from exchange.reference.records import SessionProfile
+
+NO_ORDER: Final = 0
+
+
+class Peer:
+    def __init__(self, profile: SessionProfile, session: Session) -> None:
+        self.profile = profile
+        self.comp_id = profile.comp_id
+        self.session = session
+        self.archive = Archive(profile.comp_id)
+        # Each ClOrdID with the order that it names, or NO_ORDER.
+        self.order_ids: dict[str, int] = {}
+        # The venue's time when its sequence numbers last started from 1.
+        self.last_reset = 0
+        self._allowance = float(profile.max_messages_per_second)
+        self._allowance_at = 0.0
+
+    def within_rate(self) -> bool:
+        """A bucket that holds one second's messages and refills steadily."""
+        limit = self.profile.max_messages_per_second
+        if limit == 0:
+            return True
+        now = self.session.now.steady
+        self._allowance = min(float(limit), self._allowance + (now - self._allowance_at) * limit)
+        self._allowance_at = now
+        if self._allowance < 1:
+            return False
+        self._allowance -= 1
+        return True
+
+    def business_reject(self, message: Message, reason: int, text: str) -> None:
+        body = (
+            f"45={int(message.values[34])}\x01372={message.type}\x01{field(379, message.get(11))}"
+        )
+        self.session.send("j", body + field(380, reason) + text_field(58, text))
+
+    def take_record(self) -> SessionRecord:
+        session = self.session
+        first, messages = session.take_kept()
+        undelivered = list(session.undelivered)
+        return SessionRecord(
+            self.comp_id,
+            session.epoch,
+            session.next_in,
+            session.next_out,
+            undelivered,
+            first,
+            messages,
+        )
+
+    def stored(self, record: SessionRecord, time: int, position: int) -> None:
+        if record.epoch != self.archive.epoch or self.last_reset == 0:
+            self.archive = Archive(self.comp_id, record.epoch)
+            self.last_reset = time
+        index(self.archive, record, position)
+
+    def restore_numbers(self, record: SessionRecord) -> None:
+        session = self.session
+        session.epoch, session.next_in, session.next_out = (
+            record.epoch,
+            record.next_in,
+            record.next_out,
+        )
+        session.undelivered = list(record.undelivered)
+
+    def save(self) -> PeerState:
+        """Only for when everything that the session has sent is already durable."""
+        return PeerState(self.take_record(), self.archive, self.order_ids, self.last_reset)
+
+    def load(self, state: PeerState) -> None:
+        self.restore_numbers(state.record)
+        self.archive, self.order_ids, self.last_reset = (
+            state.archive,
+            state.order_ids,
+            state.last_reset,
+        )

@@ -1,0 +1,226 @@
+"""The same gateway behind QuickFIX's acceptor.
+
+QuickFIX owns the session: its numbers, heartbeats and resends. Our `Session` only frames and
+journals the reports, each of which counts as undelivered until QuickFIX has taken it.
+
+The binding's rules: copy a message inside its callback, keep the settings and factories alive, and
+let no exception but QuickFIX's own leave a callback, because that ends the process.
+"""
+
+import asyncio
+import os
+import socket
+import sys
+from collections.abc import Awaitable, Callable
+from datetime import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import quickfix
+import structlog
+
+from exchange.fix.codec import BEGIN_STRING, GarbledError, split_frames
+from exchange.fix.link import Link, Resend
+from exchange.fix.message import parse
+from exchange.fix.resend import Sent
+from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
+from exchange.gateway.gateway import ORDER_FLOW
+from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
+from exchange.gateway.peer import Peer
+
+STOCK_DICTIONARY = Path(sys.prefix, "share", "quickfix", "FIX44.xml")
+_MOST_DESCRIPTORS = 4096
+
+log = structlog.get_logger()
+
+
+class QuickFixEngine:
+    def __init__(self, host: Host, store: Path, daily_reset_utc: time | None) -> None:
+        self._host = host
+        self._dictionary = quickfix.DataDictionary(str(STOCK_DICTIONARY))
+        self._ids = {
+            comp_id: quickfix.SessionID(BEGIN_STRING, host.gateway.comp_id, comp_id)
+            for comp_id in host.gateway.profiles
+        }
+        self._settings = _settings(list(self._ids.values()), store, daily_reset_utc)
+        self._store = quickfix.FileStoreFactory(self._settings)
+        self._callbacks = _Callbacks(self, host, asyncio.get_running_loop())
+        self._acceptor: Any = None
+        self._links: dict[Peer, Link] = {}
+        # The last run may have handed QuickFIX these peers' undelivered reports before it died.
+        self._in_doubt = {peer for peer in host.gateway.peers.values() if peer.session.undelivered}
+
+    async def start(self, listener: socket.socket) -> None:
+        if not self._ids:
+            return
+        self._acceptor = quickfix.SocketAcceptor(self._callbacks, self._store, self._settings)
+        for comp_id in self._ids:
+            ours, theirs = self._host.gateway.peer(comp_id).session, self._session(comp_id)
+            ours.needs_receipts = True
+            # QuickFIX counts a message before we have journaled it, so go back and ask again.
+            if ours.next_in < theirs.getExpectedTargetNum():
+                theirs.setNextTargetMsgSeqNum(ours.next_in)
+        # QuickFIX can listen only on every interface, so our socket takes the place of its own.
+        before = _listening_descriptors()
+        self._acceptor.start()
+        listener.setblocking(True)
+        for descriptor in _listening_descriptors() - before:
+            os.dup2(listener.fileno(), descriptor, inheritable=False)
+
+    def tick(self) -> None:
+        """QuickFIX runs its own timers."""
+
+    async def drain(self) -> None:
+        """Each message that QuickFIX has read is already in the venue's queue."""
+
+    def take_releases(self) -> list[Release]:
+        return [
+            partial(self._hand_over, peer, link.take_output())
+            for peer, link in self._links.items()
+            if link.has_output()
+        ]
+
+    async def stop(self) -> None:
+        acceptor, self._acceptor = self._acceptor, None
+        if acceptor is not None:
+            await asyncio.to_thread(acceptor.stop)
+            self._stopped = acceptor  # It owns the sessions, which releases still look up.
+
+    def abort(self) -> None:
+        if self._acceptor is not None:
+            self._acceptor.stop(True)
+
+    async def received(self, peer: Peer, next_in: int, text: str | None) -> None:
+        """`text` is an application message. A session message only moves the number on."""
+        gateway = self._host.gateway
+        try:
+            message = None if text is None else parse(text, gateway.dictionary)
+        except GarbledError:
+            message = None
+        if message is not None and message.type not in ORDER_FLOW:
+            await self._host.settle()
+        peer.session.expect(next_in)
+        if message is not None and message.problem is not None:
+            peer.session.reject(message, message.problem)
+        elif message is not None:
+            gateway.handle(peer, message)
+
+    async def logged_on(self, peer: Peer, next_in: int) -> None:
+        missed = await read_undelivered(self._host, peer)
+        peer.session.expect(next_in)
+        peer.session.link = self._links[peer] = Link()
+        send_anew(peer, missed, maybe_sent=peer in self._in_doubt)
+        self._in_doubt.discard(peer)
+        log.info("logged on", session=peer.comp_id)
+
+    async def logged_off(self, peer: Peer) -> None:
+        if self._links.pop(peer, None) is not None:
+            peer.session.end("logged off")
+            self._host.gateway.disconnected(peer)
+            log.info("logged off", session=peer.comp_id)
+
+    def _session(self, comp_id: str) -> Any:
+        return quickfix.Session.lookupSession(self._ids[comp_id])
+
+    def _hand_over(self, peer: Peer, output: list[bytes | Resend]) -> None:
+        session = self._session(peer.comp_id)
+        for text in split_frames(b"".join(item for item in output if isinstance(item, bytes))):
+            if not session.isLoggedOn():
+                return
+            # The binding takes only valid UTF-8.
+            readable = text.encode("latin-1").decode(errors="replace")
+            session.send(quickfix.Message(readable, self._dictionary, False))
+            number = Sent(text).number
+            peer.session.delivered(number, number)
+
+
+class _Callbacks(quickfix.Application):  # type: ignore[misc]
+    """These run on QuickFIX's thread, and only pass work to the venue's."""
+
+    def __init__(self, engine: QuickFixEngine, host: Host, loop: asyncio.AbstractEventLoop) -> None:
+        super().__init__()
+        self._engine = engine
+        self._host = host
+        self._loop = loop
+
+    def onCreate(self, *_: object) -> None:
+        pass
+
+    toAdmin = toApp = onCreate
+
+    def onLogon(self, session_id: Any) -> None:
+        self._post(self._engine.logged_on, session_id, _expected(session_id))
+
+    def onLogout(self, session_id: Any) -> None:
+        self._post(self._engine.logged_off, session_id)
+
+    def fromAdmin(self, message: Any, session_id: Any) -> None:
+        header = message.getHeader()
+        password_hash = self._peer(session_id).profile.password_hash
+        if header.getField(35) == "A" and password_hash:
+            sent = _as_latin1(message.getField(554)) if message.isSetField(554) else None
+            if not password_matches(password_hash, sent):
+                log.warning(
+                    "logon refused", session=self._peer(session_id).comp_id, cause=WRONG_PASSWORD
+                )
+                raise quickfix.RejectLogon(WRONG_PASSWORD)
+        expected = _expected(session_id)
+        in_turn = header.getField(34).lstrip("0") == str(expected)
+        self._post(self._engine.received, session_id, expected + in_turn, None)
+
+    def fromApp(self, message: Any, session_id: Any) -> None:
+        text = _as_latin1(message.toString())
+        self._post(self._engine.received, session_id, _expected(session_id) + 1, text)
+
+    def _peer(self, session_id: Any) -> Peer:
+        return self._host.gateway.peers[session_id.getTargetCompID().getValue()]
+
+    def _post(self, work: Callable[..., Awaitable[None]], session_id: Any, *more: object) -> None:
+        if not self._loop.is_closed():
+            job = partial(work, self._peer(session_id), *more)
+            self._loop.call_soon_threadsafe(self._host.submit, job)
+
+
+def _expected(session_id: Any) -> int:
+    return int(quickfix.Session.lookupSession(session_id).getExpectedTargetNum())
+
+
+def _as_latin1(text: str) -> str:
+    return text.encode(errors="surrogateescape").decode("latin-1")
+
+
+def _settings(session_ids: list[Any], store: Path, daily_reset_utc: time | None) -> Any:
+    boundary = (daily_reset_utc or time.min).isoformat()
+    defaults = quickfix.Dictionary()
+    for key, value in {
+        "ConnectionType": "acceptor",
+        "SocketAcceptPort": "0",
+        "SocketNodelay": "Y",
+        "FileStorePath": str(store),
+        "DataDictionary": str(STOCK_DICTIONARY),
+        **(
+            {"StartTime": boundary, "EndTime": boundary}
+            if daily_reset_utc
+            else {"NonStopSession": "Y"}
+        ),
+    }.items():
+        defaults.setString(key, value)
+    settings = quickfix.SessionSettings()
+    settings.set(defaults)
+    for session_id in session_ids:
+        settings.set(session_id, quickfix.Dictionary())
+    return settings
+
+
+def _listening_descriptors() -> set[int]:
+    found = set()
+    for descriptor in range(_MOST_DESCRIPTORS):
+        try:
+            probe = socket.socket(fileno=descriptor)
+        except OSError:
+            continue
+        if probe.family == socket.AF_INET and probe.getsockname()[0] == "0.0.0.0":
+            found.add(descriptor)
+        probe.detach()
+    return found

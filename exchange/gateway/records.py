@@ -1,0 +1,37 @@
+"""What the gateway stores in the journal and in snapshots. A new field needs a default."""
+
+from msgspec import Struct
+
+
+class SessionRecord(Struct, array_like=True):
+    """What one turn did to a session."""
+
+    comp_id: str
+    epoch: int
+    next_in: int
+    next_out: int
+    undelivered: list[tuple[int, int]]
+    first_number: int
+    messages: bytes
+
+
+class Archive(Struct):
+    """A sparse index of the journal, for one epoch of one session."""
+
+    comp_id: str
+    epoch: int = 0
+    first_numbers: list[int] = []
+    positions: list[int] = []
+
+
+class PeerState(Struct):
+    record: SessionRecord
+    archive: Archive
+    order_ids: dict[str, int]
+    last_reset: int
+
+
+class GatewayState(Struct):
+    last_order_id: int
+    last_exec_id: int
+    peers: list[PeerState]

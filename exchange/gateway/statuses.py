@@ -1,0 +1,119 @@
+"""Trading-session status and security status, on request and to subscribers."""
+
+from collections.abc import Iterable
+
+from exchange.core.listing import Listing
+from exchange.core.market import Market
+from exchange.fix.codec import text_field
+from exchange.fix.message import Message
+from exchange.gateway.market_data import SUBSCRIBE, UNSUBSCRIBE
+from exchange.gateway.peer import Peer
+from exchange.gateway.vocabulary import PHASE_STATUSES
+from exchange.reference.prices import price_text
+
+HALT_STATE = "HALT"  # CSE 2022 rule 14.1
+
+
+class Watch:
+    """The subscribers to one status, each with its request ID, and what they were last told."""
+
+    def __init__(self, told: str) -> None:
+        self.told = told
+        self.subscribers: dict[Peer, str] = {}
+
+
+class Statuses:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._boards: dict[str, Watch] = {}
+        self.securities: dict[str, Watch] = {}
+
+    def session_request(self, peer: Peer, message: Message) -> None:
+        request_id, context = message.values[335], self._market.context
+        board = message.get(336) or context.default_board
+        if board in context.rules.boards:
+            status = self._board_status(board)
+            if _follow(self._boards, board, status, peer, request_id, message):
+                peer.session.send("h", f"335={request_id}\x01{status}", keep=False)
+        else:
+            cause = text_field(58, f"ATTRIBUTE: there is no {board} board")
+            body = f"335={request_id}\x01336={board}\x01340=6\x01567=1\x01{cause}"
+            peer.session.send("h", body, keep=False)
+
+    def security_request(self, peer: Peer, message: Message) -> None:
+        request_id, symbol = message.values[324], message.values[55]
+        listing = self._market.listings.get(symbol)
+        if listing is None:
+            cause = text_field(58, f"SYMBOL: {symbol} is not listed")
+            peer.session.send(
+                "f", f"324={request_id}\x0155={symbol}\x01326=20\x01{cause}", keep=False
+            )
+            return
+        status = _security_status(listing)
+        if _follow(self.securities, symbol, status, peer, request_id, message):
+            peer.session.send("f", f"324={request_id}\x01{status}", keep=False)
+
+    def publish_boards(self) -> None:
+        for board, watch in self._boards.items():
+            _tell(watch, self._board_status(board), "h", 335)
+
+    def publish_securities(self, symbols: Iterable[str]) -> None:
+        for symbol in symbols:
+            watch = self.securities.get(symbol)
+            if watch is not None:
+                _tell(watch, _security_status(self._market.listings[symbol]), "f", 324)
+
+    def drop(self, peer: Peer) -> None:
+        for watches in (self._boards, self.securities):
+            for key in list(watches):
+                _unfollow(watches, key, peer)
+
+    def _board_status(self, board: str) -> str:
+        context = self._market.context
+        status, state = PHASE_STATUSES[context.phase.status][0], context.phase.venue_state
+        if context.halted:
+            status, state = 1, HALT_STATE
+        phase = text_field(625, context.phase_name)
+        return f"336={board}\x01{phase}340={status}\x01{text_field(58, state)}"
+
+
+def _security_status(listing: Listing) -> str:
+    phase, status = listing.context.phase, listing.status()
+    if status != "active":
+        code, text = 19 if status == "delisted" else 2, listing.ledger.halt_reason or status
+    elif listing.context.halted:
+        code, text = 2, HALT_STATE
+    else:
+        code, text = PHASE_STATUSES[phase.status][1], phase.venue_state
+    band = ""
+    if listing.band is not None:
+        band = f"332={price_text(listing.band[1])}\x01333={price_text(listing.band[0])}\x01"
+    return f"55={listing.symbol}\x01326={code}\x01{band}{text_field(58, text)}"
+
+
+def _follow(
+    watches: dict[str, Watch], key: str, status: str, peer: Peer, request_id: str, message: Message
+) -> bool:
+    """Starts or ends a subscription as asked. True if the request wants an answer."""
+    if message.values[263] == UNSUBSCRIBE:
+        _unfollow(watches, key, peer)
+        return False
+    if message.values[263] == SUBSCRIBE:
+        watches.setdefault(key, Watch(status)).subscribers[peer] = request_id
+    return True
+
+
+def _unfollow(watches: dict[str, Watch], key: str, peer: Peer) -> None:
+    if key in watches:
+        watches[key].subscribers.pop(peer, None)
+        if not watches[key].subscribers:
+            del watches[key]
+
+
+def _tell(watch: Watch, status: str, msg_type: str, request_tag: int) -> None:
+    if status != watch.told:
+        watch.told = status
+        for peer, request_id in watch.subscribers.items():
+            peer.session.send(
+                msg_type, f"{request_tag}={request_id}\x01325=Y\x01{status}", keep=False
+            )

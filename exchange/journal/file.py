@@ -1,0 +1,219 @@
+"""The journal as files in the venue's data folder.
+
+    journal-000001.log     batches; a new segment starts at each snapshot, and none is deleted
+    snapshot-000002.bin    the state before the first batch of segment 2
+    lock                   held while a venue runs
+
+Writes run on one thread of their own, so the event loop goes on matching during a sync.
+"""
+
+import asyncio
+import fcntl
+import mmap
+import os
+import re
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import structlog
+
+from exchange.journal import frames
+from exchange.journal.frames import DamageError, JournalError, TornTailError
+
+# A position is a segment's number above this many bits of offset.
+_OFFSET_BITS = 40
+_SNAPSHOTS_KEPT = 2
+_Result = TypeVar("_Result")
+
+log = structlog.get_logger()
+
+
+class FileJournal:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._file = self._segment = self._size = -1
+        with self._explaining("open"):
+            folder.mkdir(parents=True, exist_ok=True)
+            self._lock = _lock(folder)
+            self._snapshot = max(self._numbers("snapshot"), default=None)
+        self._writer = ThreadPoolExecutor(1, "journal")
+
+    def read_snapshot(self) -> bytes | None:
+        if self._snapshot is None:
+            return None
+        path = self._snapshot_path(self._snapshot)
+        with self._explaining("read"):
+            data = path.read_bytes()
+        try:
+            frames.check_header(data, frames.SNAPSHOT_MAGIC, path)
+            state = frames.payload_at(data, frames.HEADER_SIZE)
+            if state is None:
+                raise DamageError(path, frames.HEADER_SIZE, "a checksum does not match")
+        except DamageError as error:
+            raise JournalError(f"{error}; move it away to recover from the journal") from None
+        return state
+
+    def replay(self) -> Iterator[tuple[int, bytes]]:
+        with self._explaining("read"):
+            segments = self._numbers("journal")
+            if not segments and self._snapshot is None:
+                _sync_folder(self._folder.parent)
+                self._start_segment(1)
+                return
+            first = self._snapshot or 1
+            last = max([first, *segments])
+            for segment in range(first, last + 1):
+                yield from self._replay_segment(segment, segment == last)
+            self._open_segment(last)
+            # What the last run wrote may be only in memory, and is about to be relied on.
+            _sync(self._file)
+
+    async def append(self, batch: bytes) -> int:
+        return await self._on_writer(self._append, frames.frame(batch))
+
+    async def write_snapshot(self, state: bytes) -> None:
+        await self._on_writer(self._write_snapshot, state)
+
+    async def read(self, start: int, span: int) -> list[bytes]:
+        # The writer's thread sees no half-written frame.
+        return await self._on_writer(lambda _: self._read(start, span), b"")
+
+    def describe(self, position: int) -> str:
+        segment, offset = divmod(position, 1 << _OFFSET_BITS)
+        return f"{self._segment_path(segment)} at offset {offset}"
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        for descriptor in (self._file, self._lock):
+            if descriptor >= 0:
+                os.close(descriptor)
+        self._file = self._lock = -1
+
+    def _on_writer(self, work: Callable[[bytes], _Result], data: bytes) -> asyncio.Future[_Result]:
+        return asyncio.get_running_loop().run_in_executor(self._writer, work, data)
+
+    def _replay_segment(self, segment: int, is_last: bool) -> Iterator[tuple[int, bytes]]:
+        path = self._segment_path(segment)
+        if not path.exists():
+            raise JournalError(f"{path} is missing; restore it from a backup")
+        if path.stat().st_size < frames.HEADER_SIZE:
+            raise DamageError(path, 0, "its header is incomplete")
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            frames.check_header(data, frames.LOG_MAGIC, path)
+            try:
+                for offset, payload in frames.read_frames(data, path):
+                    yield segment << _OFFSET_BITS | offset, payload
+            except TornTailError as torn:
+                if not is_last:
+                    raise
+                log.warning("torn tail cut", file=str(path), bytes=len(data) - torn.offset)
+                os.truncate(path, torn.offset)
+
+    def _append(self, data: bytes) -> int:
+        position = self._segment << _OFFSET_BITS | self._size
+        with self._explaining("write"):
+            _write_all(self._file, data)
+            _sync(self._file)
+        self._size += len(data)
+        return position
+
+    def _write_snapshot(self, state: bytes) -> None:
+        with self._explaining("write"):
+            self._start_segment(self._segment + 1)
+            data = frames.header(frames.SNAPSHOT_MAGIC) + frames.frame(state)
+            _write_whole(self._snapshot_path(self._segment), data)
+            for number in self._numbers("snapshot")[:-_SNAPSHOTS_KEPT]:
+                self._snapshot_path(number).unlink()
+
+    def _read(self, start: int, span: int) -> list[bytes]:
+        segment, offset = divmod(start, 1 << _OFFSET_BITS)
+        path, end = self._segment_path(segment), offset + span
+        batches = []
+        with self._explaining("read"), path.open("rb") as file:
+            file.seek(offset)
+            while offset <= end and (head := file.read(frames.FRAME_OVERHEAD)):
+                batch = frames.payload_at(head + file.read(frames.payload_length(head) or 0), 0)
+                if batch is None:
+                    raise DamageError(path, offset, "a checksum does not match")
+                batches.append(batch)
+                offset = file.tell()
+        return batches
+
+    def _start_segment(self, segment: int) -> None:
+        _write_whole(self._segment_path(segment), frames.header(frames.LOG_MAGIC))
+        self._open_segment(segment)
+
+    def _open_segment(self, segment: int) -> None:
+        previous = self._file
+        self._file = os.open(self._segment_path(segment), os.O_WRONLY | os.O_APPEND)
+        self._segment, self._size = segment, os.fstat(self._file).st_size
+        if previous >= 0:
+            os.close(previous)
+
+    def _segment_path(self, number: int) -> Path:
+        return self._folder / f"journal-{number:06}.log"
+
+    def _snapshot_path(self, number: int) -> Path:
+        return self._folder / f"snapshot-{number:06}.bin"
+
+    def _numbers(self, kind: str) -> list[int]:
+        names = (
+            re.fullmatch(rf"{kind}-(\d+)\.(log|bin)", name) for name in os.listdir(self._folder)
+        )
+        return sorted(int(name[1]) for name in names if name)
+
+    @contextmanager
+    def _explaining(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            place = error.filename or self._folder
+            raise JournalError(f"cannot {verb} the journal in {place}: {error.strerror}") from error
+
+
+def _lock(folder: Path) -> int:
+    """The system frees the lock when the process ends, however it ends."""
+    descriptor = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o644)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise JournalError(f"the data folder {folder} is in use by another venue") from None
+    return descriptor
+
+
+def _sync(descriptor: int) -> None:
+    if hasattr(fcntl, "F_FULLFSYNC"):  # macOS's fsync stops at the drive's cache.
+        fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    else:
+        os.fdatasync(descriptor)
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _write_all(descriptor: int, data: bytes) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(descriptor, rest) :]
+
+
+def _write_whole(path: Path, data: bytes) -> None:
+    """The file appears complete or not at all."""
+    draft = path.with_name("draft.tmp")
+    try:
+        with draft.open("wb", buffering=0) as file:
+            _write_all(file.fileno(), data)
+            _sync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    _sync_folder(path.parent)

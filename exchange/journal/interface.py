@@ -1,0 +1,31 @@
+"""What the venue needs of a journal, wherever it is kept."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+
+class Journal(Protocol):
+    """A position is an integer that grows with each batch, about as fast as bytes are written.
+
+    Every method raises JournalError when it cannot keep its promise.
+    """
+
+    def read_snapshot(self) -> bytes | None:
+        """The latest snapshot, if there is one."""
+
+    def replay(self) -> Iterator[tuple[int, bytes]]:
+        """The batches since that snapshot, by position. Appending starts once they are read."""
+
+    async def append(self, batch: bytes) -> int:
+        """Returns the batch's position once it is durable. One call at a time."""
+
+    async def write_snapshot(self, state: bytes) -> None:
+        """Stores the state that follows from every batch so far."""
+
+    async def read(self, start: int, span: int) -> list[bytes]:
+        """The durable batches whose positions are from `start` to `start + span`."""
+
+    def describe(self, position: int) -> str:
+        """Where a position is, for an operator."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,112 @@
+"""What the API shows. Prices are decimal strings, and quantities are integers."""
+
+from importlib.machinery import EXTENSION_SUFFIXES
+
+from pydantic import BaseModel
+
+from exchange.core import ledger
+from exchange.core.listing import Listing
+from exchange.core.market import Market
+from exchange.gateway.statuses import HALT_STATE
+from exchange.reference.prices import price_text
+from exchange.venue.sequencer import Sequencer
+
+COMPILED = str(ledger.__file__).endswith(tuple(EXTENSION_SUFFIXES))
+
+
+class Status(BaseModel):
+    time: str
+    phase: str
+    venue_state: str
+    halted: bool
+    next_phase: str
+    next_phase_at: str
+    clock: str
+    compiled: bool
+
+
+class Level(BaseModel):
+    price: str
+    quantity: int
+    orders: int
+
+
+class Security(BaseModel):
+    symbol: str
+    name: str
+    status: str
+    halt_reason: str | None
+    previous_close: str | None
+    indicative_price: str | None
+    open: str | None
+    high: str | None
+    low: str | None
+    last: str | None
+    close: str | None
+    volume: int
+    turnover: str
+    trades: int
+    bids: list[Level]
+    asks: list[Level]
+
+
+class Balance(BaseModel):
+    balance: int
+    reserved: int
+    locked: int
+
+
+def status(venue: Sequencer) -> Status:
+    context, step, local = venue.market.context, venue.next_step(), venue.schedule.calendar.local
+    return Status(
+        time=local(venue.time).isoformat(),
+        phase=context.phase_name,
+        venue_state=HALT_STATE if context.halted else context.phase.venue_state,
+        halted=context.halted,
+        next_phase=step.phase,
+        next_phase_at=local(step.time).isoformat(),
+        clock="manual" if venue.clock.manual else "wall",
+        compiled=COMPILED,
+    )
+
+
+def security(listing: Listing, depth: int) -> Security:
+    day, board = listing.ledger.statistics, listing.boards.get(listing.context.default_board)
+    indicative = None if board is None else board.indicative()
+    bids, asks = (
+        [
+            Level(price=price_text(level.price), quantity=level.shown, orders=level.count)
+            for level in ([] if board is None else board.depth(buying, depth))
+        ]
+        for buying in (True, False)
+    )
+    return Security(
+        symbol=listing.symbol,
+        name=listing.ledger.security.name,
+        status=listing.status(),
+        halt_reason=listing.ledger.halt_reason,
+        previous_close=_price(day.previous_close),
+        indicative_price=None if indicative is None else price_text(indicative[0]),
+        open=_price(day.open),
+        high=_price(day.high),
+        low=_price(day.low),
+        last=_price(day.last),
+        close=_price(day.close),
+        volume=day.volume,
+        turnover=price_text(day.turnover),
+        trades=len(day.trades),
+        bids=bids,
+        asks=asks,
+    )
+
+
+def holdings(market: Market, account: str) -> dict[str, Balance]:
+    return {
+        symbol: Balance(balance=held.balance, reserved=held.reserved, locked=held.locked)
+        for symbol, listing in market.listings.items()
+        if (held := listing.ledger.depository.holdings.get(account)) is not None
+    }
+
+
+def _price(units: int | None) -> str | None:
+    return None if units is None else price_text(units)

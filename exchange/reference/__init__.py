@@ -1,0 +1,1 @@
+"""Rulebooks, securities, accounts and calendars, and reading their files."""

@@ -1,0 +1,57 @@
+"""Market days, and the venue's time: microseconds since 1970 in UTC."""
+
+from collections.abc import Container
+from datetime import UTC, date, datetime, time, timedelta
+from typing import get_args
+from zoneinfo import ZoneInfo
+
+from exchange.reference.rulebook import Rulebook, Weekday
+
+SECOND = 1_000_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_DAY = timedelta(days=1)
+_YEARS = range(1971, 2200)
+
+
+def public_holidays(country: str) -> Container[date]:
+    import holidays  # Slow to load, and a venue with its own list never needs it.
+
+    return holidays.country_holidays(country)
+
+
+class Calendar:
+    def __init__(self, rules: Rulebook, holidays: tuple[date, ...] | None) -> None:
+        self.zone = ZoneInfo(rules.timezone)
+        self._weekend = {get_args(Weekday).index(day) for day in rules.weekend}
+        self._holidays: Container[date] = frozenset(holidays or ())
+        if holidays is None and rules.holiday_country:
+            self._holidays = public_holidays(rules.holiday_country)
+
+    def market_days(self, first: date, count: int) -> list[date]:
+        """The first `count` market days on or after `first`."""
+        days: list[date] = []
+        while len(days) < count:
+            if first.weekday() not in self._weekend and first not in self._holidays:
+                days.append(first)
+            first += _DAY
+        return days
+
+    def instant(self, day: date, clock_time: time = time.min) -> int:
+        return _microseconds(datetime.combine(day, clock_time, self.zone))
+
+    def local(self, instant: int) -> datetime:
+        return (_EPOCH + timedelta(microseconds=instant)).astimezone(self.zone)
+
+    def parse(self, text: str) -> int:
+        """An ISO 8601 date and time. Without an offset it is in the venue's zone."""
+        try:
+            moment = datetime.fromisoformat(text.strip())
+        except ValueError:
+            raise ValueError(f"{text!r} is not a time such as 2022-03-07T09:30:00") from None
+        if moment.year not in _YEARS:
+            raise ValueError(f"{text!r} is outside the years {_YEARS[0]} to {_YEARS[-1]}")
+        return _microseconds(moment if moment.tzinfo else moment.replace(tzinfo=self.zone))
+
+
+def _microseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(microseconds=1)

@@ -1,0 +1,151 @@
+"""Reads one cell as people type it. Each reader raises ValueError with the cause."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from typing import Literal
+
+from exchange.reference.faults import suggest
+from exchange.reference.prices import parse_scaled, to_units
+from exchange.reference.sheets import Cell, column_key
+
+# The file's decimal mark, or None when its numbers do not show which it is.
+Mark = Literal[".", ","] | None
+Reader = Callable[[Cell, Mark], object]
+
+_FLAGS = {"yes": True, "y": True, "true": True, "1": True}
+_FLAGS |= {"no": False, "n": False, "false": False, "0": False}
+_SPACING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_FORMS = {
+    # Groups of two are South Asia's: 10,00,000.
+    ".": re.compile(r"-?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?", re.ASCII),
+    ",": re.compile(r"-?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?", re.ASCII),
+}
+_FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
+_IDENTIFIER = re.compile(r"[ -~]{1,64}")
+
+
+def _meanings(text: str) -> dict[str, Decimal]:
+    """What the text is worth under each decimal mark that can read it."""
+    text = _SPACING.sub("", text.removeprefix("+"))
+    if not any(character.isdigit() for character in text):
+        return {}
+    return {
+        mark: Decimal(text.replace("," if mark == "." else ".", "").replace(mark, "."))
+        for mark, form in _FORMS.items()
+        if form.fullmatch(text)
+    }
+
+
+def decimal_mark(cells: Iterable[Cell], separator: str | None) -> Mark:
+    """The mark that the file's own numbers prove. Failing that, only semicolons raise a doubt."""
+    proven: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdigit():
+            marks = _meanings(cell.rstrip("% "))
+            if len(marks) == 1:
+                proven.update(marks)
+    if proven == {","}:
+        return ","
+    return "." if proven == {"."} or (not proven and separator != ";") else None
+
+
+def number(cell: Cell, mark: Mark) -> Decimal:
+    if isinstance(cell, Decimal):
+        return cell
+    meanings = _meanings(cell)
+    if not meanings:
+        if re.fullmatch(r"[\d.,]+[eE][+-]?\d+", cell):
+            raise ValueError("may have lost digits to a spreadsheet; write it in full")
+        raise ValueError("is not a number")
+    if mark in meanings:
+        return meanings[mark]
+    if len(set(meanings.values())) > 1:
+        small, large = sorted(meanings.values())
+        raise ValueError(f"could mean {small} or {large}; write it without a thousands separator")
+    return next(iter(meanings.values()))
+
+
+def count(cell: Cell, mark: Mark) -> int:
+    # In a whole number, 1,000 can only be a thousand; 1.000 still depends on the file.
+    grouped = isinstance(cell, str) and mark != "," and "." not in cell
+    value = parse_scaled(format(number(cell, "." if grouped else mark), "f"), 0)
+    if value < 0:
+        raise ValueError("is negative")
+    return value
+
+
+def positive_count(cell: Cell, mark: Mark) -> int:
+    return _positive(count(cell, mark))
+
+
+def price(cell: Cell, mark: Mark) -> int:
+    return _positive(to_units(number(cell, mark)))
+
+
+def _positive(value: int) -> int:
+    if value <= 0:
+        raise ValueError("is not above zero; leave the cell empty for none")
+    return value
+
+
+def percent(cell: Cell, mark: Mark) -> Decimal:
+    value = number(cell.rstrip("% ") if isinstance(cell, str) else cell, mark)
+    if not 0 <= value <= 100:
+        raise ValueError("is not between 0 and 100")
+    if isinstance(cell, Decimal) and 0 < value < 1:
+        raise ValueError(
+            f"could mean {value}% or {value * 100:g}%; type it as text, with its % sign"
+        )
+    return value
+
+
+def text(cell: Cell, _: Mark = None) -> str:
+    if isinstance(cell, Decimal):
+        return format(cell, "f")
+    return _FORMULA_GUARD.sub("", " ".join(cell.split()))
+
+
+def identifier(cell: Cell, _: Mark = None) -> str:
+    """A name that travels in a FIX field."""
+    value = text(cell)
+    if not _IDENTIFIER.fullmatch(value):
+        raise ValueError("must be 1 to 64 plain ASCII characters")
+    return value
+
+
+def currency(cell: Cell, _: Mark) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", text(cell)):
+        raise ValueError("is not a three-letter currency code")
+    return text(cell).upper()
+
+
+def flag(cell: Cell, _: Mark) -> bool:
+    value = _FLAGS.get(text(cell).casefold())
+    if value is None:
+        raise ValueError("is not yes or no")
+    return value
+
+
+def choice(words: Iterable[str], flags: Mapping[bool, str] | None = None) -> Reader:
+    """One of `words`, in any case. `flags` says what yes and no stand for."""
+    known = {column_key(word): word for word in words}
+
+    def read(cell: Cell, _: Mark) -> str:
+        key = column_key(text(cell))
+        if flags and key in _FLAGS:
+            return flags[_FLAGS[key]]
+        if key not in known:
+            raise ValueError(f"is unknown{suggest(text(cell), known.values())}")
+        return known[key]
+
+    return read
+
+
+def password_hash(cell: Cell, _: Mark) -> str:
+    if not re.fullmatch(r"\$argon2(id|i|d)\$v=\d+\$m=\d+,t=\d+,p=\d+(\$[\w+/]+){2}", text(cell)):
+        raise ValueError("is not an Argon2 hash; make one with `exchange hash-password`")
+    return text(cell)
+
+
+NUMERIC = frozenset({count, positive_count, price, percent})

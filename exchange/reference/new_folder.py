@@ -1,0 +1,80 @@
+"""Writes a working venue folder around a list of securities."""
+
+import csv
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from exchange.bundled import RULEBOOKS
+from exchange.reference.faults import Fault, FolderError
+from exchange.reference.prices import price_text
+from exchange.reference.records import Security
+from exchange.reference.settings import rulebook_path
+from exchange.reference.tables import SECURITIES
+
+# Each broker with its one account.
+SAMPLE_BROKERS = {"BROKER1": "ACC1", "BROKER2": "ACC2", "BROKER3": "ACC3"}
+OPENING_BALANCE = 1_000_000
+
+_SETTINGS = """\
+rulebook = {rulebook}
+comp_id = "CSE"                # brokers send this as TargetCompID(56)
+partitions = 2
+# holidays = [2022-03-17]      # when given, replaces the rulebook's calendar
+# daily_reset = "06:00"        # FIX sequence numbers start again after this time each day
+
+[rules]                        # overrides any of the rulebook's settings
+# price_band_percent = 50
+# trip_percent = 0             # 0 turns the circuit breaker off
+# schedule = {{ pre_open = "09:00", open = "09:30", close = "14:30" }}
+"""
+_PRICES = ("previous_close", "tick", "issue_price")
+
+
+def write_folder(
+    folder: Path,
+    rulebook: str,
+    securities: Sequence[Security],
+    brokers: dict[str, str] = SAMPLE_BROKERS,
+) -> None:
+    try:
+        source = rulebook_path(rulebook, Path.cwd())
+    except ValueError as error:
+        raise FolderError(Fault("--rulebook", None, str(error))) from None
+    name = source.stem if source.parent == RULEBOOKS else str(source.resolve())
+    ours = {"venue", "securities", "sessions", "accounts", "holdings"}
+    for path in folder.iterdir() if folder.is_dir() else ():
+        if path.stem.lower() in ours:
+            raise FolderError(Fault(str(path), None, "already exists; choose a new folder"))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    settings = _SETTINGS.format(rulebook=json.dumps(name, ensure_ascii=False))
+    (folder / "venue.toml").write_text(settings, encoding="utf-8")
+    rows = (security_fields(security).values() for security in securities)
+    _write(folder / "securities.csv", SECURITIES.columns, rows)
+    first = next(iter(brokers))
+    sessions = [(broker, broker, "trading") for broker in brokers]
+    sessions += [("DROPCOPY1", first, "drop_copy"), ("MARKETDATA1", first, "market_data")]
+    _write(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
+    accounts = [(account, broker, "no") for broker, account in brokers.items()]
+    _write(folder / "accounts.csv", ("account", "broker", "foreign"), accounts)
+    holdings = ((a, s.symbol, OPENING_BALANCE) for a in brokers.values() for s in securities)
+    _write(folder / "holdings.csv", ("account", "symbol", "quantity"), holdings)
+
+
+def security_fields(security: Security) -> dict[str, object]:
+    """By column, with prices as decimal text."""
+    values = {name: getattr(security, name) for name in SECURITIES.columns}
+    return {name: price_text(v) if v and name in _PRICES else v for name, v in values.items()}
+
+
+def _write(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([_inert(cell) for cell in row] for row in rows)
+
+
+def _inert(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet running text as a formula. Reading drops it."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell

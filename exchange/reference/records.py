@@ -1,0 +1,77 @@
+"""The rows of a venue folder. Prices are integers in the units of `prices.py`.
+
+The journal stores `Reference` and all that it holds, so a new field needs a default.
+"""
+
+from datetime import date, time
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from exchange.reference.rulebook import Kind, Rulebook
+
+Status = Literal["active", "suspended", "delisted"]
+Role = Literal["trading", "drop_copy", "market_data"]
+SelfTradePrevention = Literal["off", "cancel_newest", "cancel_oldest", "cancel_both"]
+
+
+class Security(Struct, frozen=True, omit_defaults=True):
+    """An empty lot, tick or currency is the rulebook's."""
+
+    symbol: str
+    previous_close: int | None = None
+    name: str = ""
+    kind: Kind = "share"
+    currency: str | None = None
+    lot: int | None = None
+    tick: int | None = None
+    issued: int | None = None
+    issue_price: int | None = None
+    foreign_limit_percent: Decimal | None = None
+    status: Status = "active"
+
+
+class Account(Struct, frozen=True, omit_defaults=True):
+    account: str
+    broker: str
+    foreign: bool = False
+    qualified: bool = False
+    custodian: bool = False
+
+
+class OpeningBalance(Struct, frozen=True, array_like=True):
+    account: str
+    symbol: str
+    quantity: int
+
+
+class SessionProfile(Struct, frozen=True):
+    comp_id: str
+    broker: str
+    role: Role = "trading"
+    password_hash: str = ""
+    cancel_on_disconnect: bool = False
+    self_trade_prevention: SelfTradePrevention = "off"
+    market_maker: bool = False
+    max_messages_per_second: int = 0
+
+
+class Reference(Struct, frozen=True):
+    """All that decides a trade. It holds no passwords, because it goes in the journal."""
+
+    rules: Rulebook
+    holidays: tuple[date, ...] | None
+    securities: tuple[Security, ...]
+    accounts: tuple[Account, ...]
+    holdings: tuple[OpeningBalance, ...]
+    session_brokers: dict[str, str]
+
+
+class VenueFolder(Struct, frozen=True):
+    rulebook: str
+    comp_id: str
+    partitions: int
+    daily_reset: time | None
+    sessions: tuple[SessionProfile, ...]
+    reference: Reference

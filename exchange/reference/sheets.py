@@ -1,0 +1,111 @@
+"""Finds the header and rows of a table, in delimited text or a workbook."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+from exchange.reference.faults import Fault, FolderError
+from exchange.reference.text import decode, read_bytes
+
+# A workbook's numeric cell is a Decimal: it has no separators to misread.
+Cell = str | Decimal
+Row = tuple[int, list[Cell]]
+
+SEPARATORS = ",;\t|"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_HEADER_WITHIN = 30
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    header_line: int
+    header: list[str]
+    rows: list[Row]
+    separator: str | None
+
+
+def column_key(heading: str) -> str:
+    """`Previous Close`, `previous-close` and `PreviousClose` are one heading."""
+    return re.sub(r"[\W_]+", "", heading.replace("%", "percent")).casefold()
+
+
+def read_sheet(path: Path, known: Callable[[str], bool], notes: list[Fault]) -> Sheet:
+    """The header is the early row with the most known headings, under whichever separator."""
+    best: tuple[int, list[Row], str | None] | None = None
+    best_score = 0
+    for rows, separator in _readings(path, notes):
+        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+            score = sum(known(str(cell)) for cell in cells)
+            if score > best_score:
+                best, best_score = (index, rows, separator), score
+    if best is None:
+        raise FolderError(Fault(str(path), 1, "has no header row that names its columns"))
+    index, rows, separator = best
+    line, header = rows[index]
+    body = [row for row in rows[index + 1 :] if row[1] != header]
+    return Sheet(path, line, [str(cell) for cell in header], body, separator)
+
+
+def _readings(path: Path, notes: list[Fault]) -> Iterator[tuple[list[Row], str | None]]:
+    data = read_bytes(path)
+    if data.startswith(_WORKBOOK_MARKS):
+        for rows in _workbook_sheets(data, path):
+            yield rows, None
+        return
+    text = decode(data, path, notes)
+    broken: list[FolderError] = []
+    # The most frequent separator goes first, so that it wins a tie.
+    for separator in sorted(SEPARATORS, key=text.count, reverse=True):
+        if separator == "," or separator in text:
+            try:
+                yield _delimited_rows(text, separator, path), separator
+            except FolderError as error:
+                broken.append(error)
+    if broken:
+        raise broken[0]
+
+
+def _delimited_rows(text: str, separator: str, path: Path) -> list[Row]:
+    lines = io.StringIO(text + "\n\0")  # The last row is lost inside a quote that never closes.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    line = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"]:
+                return rows
+            trimmed: list[Cell] = [cell.strip() for cell in cells]
+            if any(trimmed) and not cells[0].startswith("# "):
+                rows.append((line, trimmed))
+            if not any("\0" in cell for cell in cells):
+                line = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise FolderError(Fault(str(path), line, "a quotation mark is never closed"))
+
+
+def _workbook_sheets(data: bytes, path: Path) -> Iterator[list[Row]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [
+            workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in workbook.sheet_names
+        ]
+    except CalamineError as error:
+        raise FolderError(Fault(str(path), None, f"is not a readable workbook: {error}")) from None
+    for sheet in sheets:
+        rows = [(line, [_cell(value) for value in row]) for line, row in enumerate(sheet, 1)]
+        yield [row for row in rows if any(cell != "" for cell in row[1])]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        return Decimal(f"{value:.15g}")  # A spreadsheet holds fifteen digits; the rest is noise.
+    return str(value).strip()

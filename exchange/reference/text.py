@@ -1,0 +1,56 @@
+"""Turns the bytes of a user's file into text. Every text file is read through here."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from exchange.reference.faults import Fault, FolderError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise FolderError(Fault(str(path), None, f"cannot be read: {error.strerror}")) from None
+
+
+def decode(data: bytes, path: Path, notes: list[Fault]) -> str:
+    """Text with \\n line ends. A guessed code page is reported in `notes`."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) // 4:
+        encoding = "utf-16-be" if data[0::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        guess = None if encoding else _code_page(data)
+        if guess is None:
+            cause = f"is not {encoding or 'readable'} text; save it as UTF-8"
+            raise FolderError(Fault(str(path), line, cause)) from None
+        cause = f"is not UTF-8, so it was read as {guess}; if a name looks wrong, save it as UTF-8"
+        notes.append(Fault(str(path), line, cause))
+        text = data.decode(guess)
+    if "\0" in text:
+        raise FolderError(Fault(str(path), None, "is not a text file; save it as UTF-8"))
+    return re.sub(r"\r*\n|\r", "\n", unicodedata.normalize("NFC", text).translate(_INVISIBLE))
+
+
+def _code_page(data: bytes) -> str | None:
+    # Lone accents among plain letters are Western European, and too few for a detector to judge.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data).best()
+    return None if best is None else best.encoding

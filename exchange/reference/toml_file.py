@@ -1,0 +1,152 @@
+"""Reads a TOML file into settings, and finds the line of each fault."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from datetime import date, time
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from exchange.reference.faults import Fault, FolderError, suggest
+from exchange.reference.text import decode, read_bytes
+
+Keys = tuple[str, ...]
+Problem = tuple[Keys, str]
+Shape = TypeVar("Shape")
+
+_HEADING = re.compile(r"\s*\[+([^\]=]+)\]+\s*(#.*)?$")
+_ASSIGNMENT = re.compile(r"\s*([\w.\"' -]+?)\s*=")
+_EXPECTED: dict[type[inspect.Type], str] = {
+    inspect.IntType: "a whole number",
+    inspect.DecimalType: "a number",
+    inspect.StrType: "text in quotes",
+    inspect.BoolType: "true or false",
+    inspect.DateType: "a date such as 2022-03-17",
+    inspect.StructType: "a table",
+    inspect.DictType: "a table",
+}
+
+
+class TomlFile:
+    def __init__(self, path: Path, notes: list[Fault]) -> None:
+        self.path = path
+        self._text = decode(read_bytes(path), path, notes).replace("\xa0", " ")
+        try:
+            self.values: dict[str, Any] = tomllib.loads(self._text, parse_float=Decimal)
+        except tomllib.TOMLDecodeError as error:
+            raise FolderError(self._syntax_fault(str(error))) from None
+
+    def _syntax_fault(self, error: str) -> Fault:
+        lines = self._text.split("\n")
+        place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", error)
+        line = int(place[1]) if place and place[1] else len(lines)
+        cause = f"is not TOML: {error[: place.start() if place else None]}"
+        if re.search("[\u2018\u2019\u201c\u201d]", lines[line - 1]):
+            cause += "; use straight quotation marks"
+        elif "Invalid value" in error:
+            cause += "; text needs quotation marks"
+        return Fault(str(self.path), line, cause)
+
+    def fault(self, keys: Keys, cause: str) -> Fault:
+        """A fault at the line that sets `keys`, or else the nearest table around them."""
+        wanted = tuple(key.lower() for key in keys)
+        table: Keys = ()
+        line, depth = None, 0
+        for number, text in enumerate(self._text.split("\n"), 1):
+            if heading := _HEADING.match(text):
+                here = table = _split(heading[1])
+            elif assignment := _ASSIGNMENT.match(text):
+                here = table + _split(assignment[1])
+            else:
+                continue
+            shared = min(len(here), len(wanted))
+            if shared > depth and here[:shared] == wanted[:shared]:
+                line, depth = number, shared
+        return Fault(str(self.path), line, f"{'.'.join(keys)} {cause}")
+
+
+def _split(dotted: str) -> Keys:
+    return tuple(key.strip(" \"'").lower() for key in dotted.split("."))
+
+
+def conform(value: Any, shape: type[Shape], problems: list[Problem]) -> Shape | None:
+    """Converts to `shape`, or adds every problem. msgspec alone would stop at the first."""
+    before = len(problems)
+    tidy = _tidy(value, inspect.type_info(shape), (), problems)
+    if len(problems) > before:
+        return None
+    try:
+        return msgspec.convert(tidy, shape)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$.")
+        problems.append((tuple(re.findall(r"[A-Za-z_]\w*", place)), f"is not valid: {cause}"))
+        return None
+
+
+def _tidy(value: Any, shape: inspect.Type, keys: Keys, problems: list[Problem]) -> Any:
+    """The value with its keys and words in lower case, checked against `shape`."""
+    match shape:
+        case inspect.UnionType(types=(first, *_)):
+            return _tidy(value, first, keys, problems)
+        case inspect.AnyType():
+            return value
+        case inspect.StructType() if isinstance(value, dict):
+            return dict(_tidy_fields(value, shape, keys, problems))
+        case inspect.DictType() if isinstance(value, dict):
+            return {k: _tidy(v, shape.value_type, (*keys, k), problems) for k, v in value.items()}
+        case inspect.CollectionType() if isinstance(value, list):
+            return [_tidy(item, shape.item_type, keys, problems) for item in value]
+        case inspect.LiteralType():
+            if str(value).lower() not in shape.values:
+                hint = suggest(str(value), map(str, shape.values))
+                problems.append((keys, f"cannot be {str(value)!r}{hint}"))
+            return str(value).lower()
+    try:
+        return _scalar(value, shape)
+    except (ValueError, msgspec.ValidationError):
+        expected = _EXPECTED.get(type(shape), "a list in [brackets]")
+        if isinstance(shape, inspect.IntType):
+            expected += f" from 1 to {shape.le}" if shape.le else " above zero"
+        problems.append((keys, f"must be {expected}, not {str(value)[:80]!r}"))
+        return None
+
+
+def _tidy_fields(
+    table: dict[str, Any], shape: inspect.StructType, keys: Keys, problems: list[Problem]
+) -> Iterator[tuple[str, Any]]:
+    fields = {field.name: field for field in shape.fields}
+    seen: set[str] = set()
+    for key, value in table.items():
+        name = key.lower()
+        if name not in fields:
+            problems.append(((*keys, key), f"is an unknown key{suggest(key, fields)}"))
+        elif name in seen:
+            problems.append(((*keys, key), "is set twice"))
+        else:
+            seen.add(name)
+            yield name, _tidy(value, fields[name].type, (*keys, key), problems)
+    missing = (name for name, field in fields.items() if field.required and name not in seen)
+    problems.extend(((*keys, name), "is missing") for name in missing)
+
+
+def _scalar(value: Any, shape: inspect.Type) -> Any:
+    match shape:
+        case inspect.StrType() if isinstance(value, str | time):
+            return str(value).strip()
+        case inspect.BoolType() if isinstance(value, bool):
+            return value
+        case inspect.DateType():
+            return msgspec.convert(value, date)
+        case inspect.IntType():
+            whole = msgspec.convert(value, int, strict=False)
+            if 0 < whole <= (shape.le or whole):
+                return whole
+        case inspect.DecimalType():
+            number = msgspec.convert(value, Decimal)
+            if number.is_finite() and abs(number.adjusted()) < 100:
+                return number
+    raise ValueError

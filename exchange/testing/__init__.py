@@ -1,0 +1,1 @@
+"""A FIX client and the simulated brokers that use it."""

@@ -1,0 +1,1 @@
+"""Wiring: the clock, the schedule, partitions, commits and recovery."""

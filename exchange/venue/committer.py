@@ -1,0 +1,47 @@
+"""Group commit: whatever gathers during one sync goes into the next, and only then leaves."""
+
+import asyncio
+
+from exchange.gateway.engine import Release
+from exchange.gateway.gateway import Gateway
+from exchange.journal.interface import Journal
+from exchange.venue.records import Turn, encode_batch
+
+
+class Committer:
+    def __init__(self, journal: Journal, gateway: Gateway) -> None:
+        self._journal = journal
+        self._gateway = gateway
+        self._turns: list[Turn] = []
+        self._releases: list[Release] = []
+        self._wake = asyncio.Event()
+        self.backlog = 0
+
+    def add(self, turn: Turn | None, releases: list[Release]) -> None:
+        if turn is not None:
+            self._turns.append(turn)
+            self.backlog += len(turn.commands) + 1
+        self._releases += releases
+        if turn is not None or releases:
+            self._wake.set()
+
+    def durable(self) -> asyncio.Future[None]:
+        """Done once all that has been added so far is durable and released."""
+        future: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.add(None, [lambda: None if future.done() else future.set_result(None)])
+        return future
+
+    async def run(self) -> None:
+        """Ends only by a JournalError, having released nothing of the batch that failed."""
+        while True:
+            await self._wake.wait()
+            self._wake.clear()
+            turns, releases = self._turns, self._releases
+            self._turns, self._releases, self.backlog = [], [], 0
+            if turns:
+                position = await self._journal.append(encode_batch(turns))
+                for turn in turns:
+                    for record in turn.sessions:
+                        self._gateway.peer(record.comp_id).stored(record, turn.time, position)
+            for release in releases:
+                release()

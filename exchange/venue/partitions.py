@@ -1,0 +1,36 @@
+"""One task and one bounded queue for each partition of the core."""
+
+import asyncio
+from collections.abc import Coroutine
+from typing import Any
+
+from exchange.core.market import Job, Market, work
+from exchange.core.partition import Partition
+
+Batch = tuple[list[Job], int]
+
+
+class PartitionQueues:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        # The venue waits for each batch before it sends the next.
+        self._queues = [asyncio.Queue[Batch](maxsize=1) for _ in market.partitions]
+
+    def workers(self) -> list[Coroutine[Any, Any, None]]:
+        pairs = zip(self._market.partitions, self._queues, strict=True)
+        return [_drain(partition, queue) for partition, queue in pairs]
+
+    async def run(self, jobs: list[Job], time: int) -> None:
+        for queue, share in zip(self._queues, self._market.share_out(jobs), strict=True):
+            if share:
+                queue.put_nowait((share, time))
+        for queue in self._queues:
+            await queue.join()
+        self._market.gather(jobs)
+
+
+async def _drain(partition: Partition, queue: asyncio.Queue[Batch]) -> None:
+    while True:
+        jobs, time = await queue.get()
+        work(partition, jobs, time)
+        queue.task_done()

@@ -1,0 +1,191 @@
+"""The one task that puts everything in order: brokers' messages, operators' actions and the clock.
+
+Work runs a piece at a time. Between pieces the partitions are idle and every message that has been
+counted has been answered, so that is where a turn is sealed for the journal.
+"""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from datetime import time as time_of_day
+from typing import TypeVar
+
+import structlog
+
+from exchange.core.commands import Command, RunTimers
+from exchange.core.market import Job, digest
+from exchange.core.state import save_market
+from exchange.gateway.engine import Engine, Work
+from exchange.gateway.gateway import Gateway
+from exchange.gateway.peer import Peer
+from exchange.gateway.records import SessionRecord
+from exchange.journal.interface import Journal
+from exchange.venue.clock import Clock, real_time
+from exchange.venue.committer import Committer
+from exchange.venue.partitions import PartitionQueues
+from exchange.venue.records import Snapshot, Turn, encode_snapshot, session_records
+from exchange.venue.schedule import Schedule, Step
+
+# Matching waits for the disk once this many commands are not yet durable.
+_MAX_BACKLOG = 20_000
+_COMMANDS_PER_TURN = 200
+_Result = TypeVar("_Result")
+
+log = structlog.get_logger()
+
+
+class Sequencer:
+    def __init__(
+        self,
+        gateway: Gateway,
+        journal: Journal,
+        schedule: Schedule,
+        clock: Clock,
+        start: int,
+        daily_reset: time_of_day | None,
+    ) -> None:
+        self.gateway = gateway
+        self.market = gateway.market
+        self.schedule = schedule
+        self.clock = clock
+        self.time = start
+        self.engine: Engine | None = None
+        self.partitions = PartitionQueues(gateway.market)
+        self.committer = Committer(journal, gateway)
+        self._journal = journal
+        self._daily_reset = daily_reset
+        self._inbox: asyncio.Queue[Work] = asyncio.Queue()
+        self._finished: list[Job] = []
+        self._next_step: Step | None = None
+        self._snapshot_due = False
+
+    def submit(self, work: Work) -> None:
+        self._inbox.put_nowait(work)
+
+    async def call(self, action: Callable[[], Awaitable[_Result]]) -> _Result:
+        """Runs `action` in its turn, and answers once all that it could have seen is durable."""
+        answer: asyncio.Future[tuple[_Result, Awaitable[None]]] = (
+            asyncio.get_running_loop().create_future()
+        )
+
+        async def work() -> None:
+            if self.engine is not None:
+                await self.engine.drain()
+            await self.settle()
+            result = await action()
+            await self._end_turn()
+            if not answer.done():
+                answer.set_result((result, self.committer.durable()))
+
+        self.submit(work)
+        result, durable = await answer
+        await durable
+        return result
+
+    async def run(self) -> None:
+        inbox = self._inbox
+        while True:
+            work = await inbox.get()
+            self.read_real_time()
+            await self.advance(self.clock.now())
+            await work()
+            for _ in range(inbox.qsize()):
+                if len(self.gateway.jobs) + len(self._finished) >= _COMMANDS_PER_TURN:
+                    break
+                await inbox.get_nowait()()
+            await self._end_turn()
+            if self.committer.backlog > _MAX_BACKLOG:
+                await self.committer.durable()
+            elif not inbox.empty():
+                await asyncio.sleep(0)
+
+    def read_real_time(self) -> None:
+        self.gateway.now.set(real_time(), time.monotonic())
+
+    async def advance(self, to: int) -> None:
+        """Runs everything that is due up to and including `to`, each at its own time."""
+        while True:
+            step, timer = self.next_step(), self.market.next_timer()
+            if timer is not None and timer <= min(to, step.time):
+                self._set_time(timer)
+                await self.execute(RunTimers())
+            elif step.time <= to:
+                self._set_time(step.time)
+                await self.execute(*step.commands)
+                self._snapshot_due |= step.phase == self.market.context.rules.resting_phase
+                log.info(
+                    "phase",
+                    phase=step.phase,
+                    at=self.schedule.calendar.local(self.time).isoformat(),
+                )
+            else:
+                self._set_time(to)
+                return
+
+    def next_step(self) -> Step:
+        if self._next_step is None:
+            self._next_step = self.schedule.next_step(self.market.context, self.time)
+        return self._next_step
+
+    async def execute(self, *commands: Command) -> None:
+        """The venue's own commands get a turn to themselves: they change what validation reads."""
+        await self.settle()
+        self.seal()
+        self.gateway.jobs += map(Job, commands)
+        await self.settle()
+        self._next_step = None
+        self.seal()
+
+    async def settle(self) -> None:
+        jobs, self.gateway.jobs = self.gateway.jobs, []
+        if jobs:
+            await self.partitions.run(jobs, self.time)
+            self.gateway.reporter.set_time(self.time)
+            self.gateway.report(jobs)
+            self._finished += jobs
+
+    def seal(self, even_if_empty: bool = False) -> None:
+        """Only for when the gateway has no jobs waiting."""
+        jobs, self._finished = self._finished, []
+        records = self.gateway.take_records()
+        turn = None
+        if jobs or records or even_if_empty:
+            commands = [job.command for job in jobs]
+            turn = Turn(
+                self.time, commands, digest(jobs), self.gateway.reporter.last_exec_id, records
+            )
+        self.committer.add(turn, [] if self.engine is None else self.engine.take_releases())
+
+    async def flush(self) -> None:
+        await self.settle()
+        self.seal()
+        await self.committer.durable()
+
+    async def snapshot(self) -> None:
+        await self.flush()
+        state = Snapshot(self.time, save_market(self.market), self.gateway.save())
+        await self._journal.write_snapshot(encode_snapshot(state))
+        self._snapshot_due = False
+
+    async def read_records(self, position: int, span: int) -> list[SessionRecord]:
+        batches = await self._journal.read(position, span)
+        return [record for batch in batches for record in session_records(batch)]
+
+    def reset_due(self, peer: Peer) -> bool:
+        daily = self._daily_reset
+        return daily is not None and 0 < peer.last_reset < self.schedule.last_occurrence(
+            daily, self.time
+        )
+
+    async def _end_turn(self) -> None:
+        await self.settle()
+        self.seal()
+        if self._snapshot_due:
+            await self.snapshot()
+
+    def _set_time(self, instant: int) -> None:
+        """A turn has one time, so the turn before must have been settled."""
+        if instant > self.time:
+            self.seal()
+            self.time = instant
+        self.gateway.reporter.set_time(self.time)

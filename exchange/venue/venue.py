@@ -1,0 +1,157 @@
+"""A running venue: recovers, takes up its folder and its clock, listens, and stops."""
+
+import asyncio
+import gc
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import UTC
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import structlog
+
+from exchange.bundled import FIX_DICTIONARY
+from exchange.core.commands import Configure
+from exchange.fix.dictionary import Dictionary
+from exchange.gateway.asyncio_engine import AsyncioEngine
+from exchange.gateway.engine import Engine
+from exchange.gateway.gateway import Gateway
+from exchange.journal.interface import Journal
+from exchange.reference.records import VenueFolder
+from exchange.venue.clock import start_clock
+from exchange.venue.edits import check_edits, ignored_edits
+from exchange.venue.errors import StartError
+from exchange.venue.recovery import recover
+from exchange.venue.schedule import Schedule
+from exchange.venue.sequencer import Sequencer
+
+_TICK_SECONDS = 0.05
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Options:
+    data: Path
+    at: str | None = None
+    # 0 is the manual clock.
+    speed: float = 1
+    fix_engine: Literal["asyncio", "quickfix"] = "asyncio"
+
+
+def listen(host: str, port: int, purpose: str) -> socket.socket:
+    try:
+        family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise StartError(f"cannot listen for {purpose} on {host}:{port}: {cause}") from None
+
+
+@asynccontextmanager
+async def open_venue(
+    folder: VenueFolder,
+    options: Options,
+    journal: Journal,
+    listener: socket.socket,
+    dictionary: Dictionary | None = None,
+) -> AsyncIterator[Sequencer]:
+    """Leaving the block is a clean stop. A journal that fails ends the block with its error."""
+    venue, fresh = _recover(folder, options, journal, dictionary)
+    engine = _engine(venue, folder, options)
+    try:
+        async with asyncio.TaskGroup() as group:
+            workers = [venue.committer.run(), *venue.partitions.workers()]
+            tasks = [group.create_task(worker) for worker in workers]
+            await _take_up(venue, folder, fresh)
+            venue.engine = engine
+            await engine.start(listener)
+            tasks += [group.create_task(venue.run()), group.create_task(_tick(venue, engine))]
+            yield venue
+            await engine.stop()
+            await venue.call(venue.snapshot)
+            for task in tasks:
+                task.cancel()
+    except ExceptionGroup as failed:
+        raise failed.exceptions[0] from failed.exceptions[0].__cause__
+    finally:
+        engine.abort()
+
+
+def _recover(
+    folder: VenueFolder, options: Options, journal: Journal, dictionary: Dictionary | None
+) -> tuple[Sequencer, bool]:
+    schedule = Schedule(folder.reference)
+    try:
+        at = None if options.at is None else schedule.calendar.parse(options.at)
+    except ValueError as error:
+        raise StartError(f"--at {error}") from None
+    make_gateway = partial(
+        Gateway,
+        comp_id=folder.comp_id,
+        profiles=folder.sessions,
+        dictionary=dictionary or Dictionary(FIX_DICTIONARY, partial=True),
+    )
+    gc.disable()  # Recovery makes millions of lasting objects and no garbage.
+    try:
+        gateway, time, replayed = recover(journal, folder, make_gateway)
+    finally:
+        gc.enable()
+    if time is not None:
+        log.info("recovered", to=schedule.calendar.local(time).isoformat(), replayed=replayed)
+    clock = start_clock(at, options.speed, time)
+    # A new venue lives its first day from midnight, to arrive in the phase that the hour calls for.
+    start = time or schedule.calendar.instant(schedule.calendar.local(clock.now()).date())
+    return Sequencer(gateway, journal, schedule, clock, start, folder.daily_reset), time is None
+
+
+def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
+    if options.fix_engine == "asyncio":
+        return AsyncioEngine(venue)
+    try:
+        from exchange.gateway.quickfix_engine import QuickFixEngine
+    except ModuleNotFoundError:
+        raise StartError(
+            "--fix-engine quickfix needs QuickFIX: install the quickfix extra"
+        ) from None
+    reset = None
+    if folder.daily_reset is not None:
+        instant = venue.schedule.last_occurrence(folder.daily_reset, venue.time)
+        reset = venue.schedule.calendar.local(instant).astimezone(UTC).time()
+    return QuickFixEngine(venue, options.data / "quickfix", reset)
+
+
+async def _take_up(venue: Sequencer, folder: VenueFolder, fresh: bool) -> None:
+    """Edits count from where the journal ends, so that they shape any time that was missed."""
+    reference, gateway = folder.reference, venue.gateway
+    venue.read_real_time()
+    if fresh or reference != venue.market.context.reference:
+        check_edits(venue.market, reference)
+        for cause in ignored_edits(venue.market, reference):
+            log.warning("edit ignored", cause=cause)
+        await venue.execute(Configure(reference))
+        log.info("venue folder taken up", securities=len(reference.securities))
+    for comp_id in gateway.profiles:  # Any connection that the last run had is gone.
+        gateway.disconnected(gateway.peer(comp_id))
+    await venue.settle()
+    await venue.advance(venue.clock.now())
+    venue.seal(even_if_empty=True)
+    await venue.flush()
+
+
+async def _tick(venue: Sequencer, engine: Engine) -> None:
+    """Wakes the venue for session timers and the schedule."""
+    ran = asyncio.Event()
+
+    async def work() -> None:
+        engine.tick()
+        ran.set()
+
+    while True:
+        await asyncio.sleep(_TICK_SECONDS)
+        ran.clear()
+        venue.submit(work)
+        await ran.wait()

@@ -1,0 +1,72 @@
+"""Compiles the hot path with mypyc where a C compiler works. Elsewhere it runs as it is."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Distribution, find_packages, setup
+from setuptools.errors import BaseError, CCompilerError
+
+# Modules that define msgspec records stay plain: mypyc cannot compile their class bodies.
+PLAIN = {"__init__", "commands", "state"}
+GATEWAY = (
+    "execution_report feed gateway market_data order_entry peer reporter statuses translation "
+    "validation vocabulary"
+)
+COMPILED = [
+    *(str(path) for path in sorted(Path("exchange/core").glob("*.py")) if path.stem not in PLAIN),
+    *(str(path) for path in sorted(Path("exchange/fix").glob("*.py")) if path.stem not in PLAIN),
+    *(f"exchange/gateway/{name}.py" for name in GATEWAY.split()),
+    "exchange/reference/prices.py",
+]
+
+
+def can_compile():
+    from setuptools import Extension
+
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "probe.c")
+        source.write_text("#include <Python.h>\n")
+        build = Distribution({"ext_modules": [Extension("probe", [str(source)])]}).get_command_obj(
+            "build_ext"
+        )
+        build.build_lib = build.build_temp = folder
+        try:
+            build.ensure_finalized()
+            build.run()
+        except (BaseError, CCompilerError, OSError):
+            return False
+    return True
+
+
+def extensions():
+    # Metadata and editable installs need no compiling, which takes most of a minute.
+    if "bdist_wheel" not in sys.argv or os.environ.get("TOUCHLINE_COMPILE") == "0":
+        return []
+    if not can_compile():
+        print(
+            "No C compiler with Python's headers: Touchline will run uncompiled.", file=sys.stderr
+        )
+        return []
+    from mypyc.build import mypycify
+
+    return mypycify(
+        ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", *COMPILED],
+        opt_level="2",
+        debug_level="0",
+        group_name="exchange.compiled",
+    )
+
+
+setup(
+    packages=[
+        *find_packages(include=["exchange*"]),
+        "exchange.config",
+        "exchange.config.rulebooks",
+        "exchange.fix_spec",
+    ],
+    package_dir={"exchange.config": "config", "exchange.fix_spec": "fix_spec"},
+    package_data={"": ["py.typed", "*.toml", "*.csv", "*.xml", "*.md"]},
+    ext_modules=extensions(),
+)
