@@ -32,8 +32,8 @@ def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
     _print_notes(notes)
     if securities is not None:
         print(f"Read {len(listed.securities):,} securities from {securities}")
-        for column, heading in listed.used.items():
-            print(f"  {column:<22} from {heading!r}")
+        for column, headings in listed.used.items():
+            print(f"  {column:<15} from {', or where that is empty '.join(map(repr, headings))}")
         if listed.unused:
             print(f"  not used: {', '.join(map(repr, listed.unused))}")
     if unpriced := sum(security.previous_close is None for security in listed.securities):

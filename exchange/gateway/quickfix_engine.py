@@ -8,6 +8,7 @@ let no exception but QuickFIX's own leave a callback, because that ends the proc
 """
 
 import asyncio
+import errno
 import os
 import socket
 import sys
@@ -43,7 +44,10 @@ class QuickFixEngine:
             comp_id: quickfix.SessionID(BEGIN_STRING, host.gateway.comp_id, comp_id)
             for comp_id in host.gateway.profiles
         }
-        self._settings = _settings(list(self._ids.values()), store, daily_reset_utc)
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self._spare_port = probe.getsockname()[1]
+        ids = list(self._ids.values())
+        self._settings = _settings(ids, self._spare_port, store, daily_reset_utc)
         self._store = quickfix.FileStoreFactory(self._settings)
         self._callbacks = _Callbacks(self, host, asyncio.get_running_loop())
         self._acceptor: Any = None
@@ -61,12 +65,10 @@ class QuickFixEngine:
             # QuickFIX counts a message before we have journaled it, so go back and ask again.
             if ours.next_in < theirs.getExpectedTargetNum():
                 theirs.setNextTargetMsgSeqNum(ours.next_in)
-        # QuickFIX can listen only on every interface, so our socket takes the place of its own.
-        before = _listening_descriptors()
+        # QuickFIX can listen only on every interface, so it starts on a spare port, and our socket
+        # at once takes the place of its own.
         self._acceptor.start()
-        listener.setblocking(True)
-        for descriptor in _listening_descriptors() - before:
-            os.dup2(listener.fileno(), descriptor, inheritable=False)
+        os.dup2(listener.fileno(), _descriptor_on(self._spare_port), inheritable=False)
 
     def tick(self) -> None:
         """QuickFIX runs its own timers."""
@@ -190,12 +192,12 @@ def _as_latin1(text: str) -> str:
     return text.encode(errors="surrogateescape").decode("latin-1")
 
 
-def _settings(session_ids: list[Any], store: Path, daily_reset_utc: time | None) -> Any:
+def _settings(session_ids: list[Any], port: int, store: Path, daily_reset_utc: time | None) -> Any:
     boundary = (daily_reset_utc or time.min).isoformat()
     defaults = quickfix.Dictionary()
     for key, value in {
         "ConnectionType": "acceptor",
-        "SocketAcceptPort": "0",
+        "SocketAcceptPort": str(port),
         "SocketNodelay": "Y",
         "FileStorePath": str(store),
         "DataDictionary": str(STOCK_DICTIONARY),
@@ -213,14 +215,14 @@ def _settings(session_ids: list[Any], store: Path, daily_reset_utc: time | None)
     return settings
 
 
-def _listening_descriptors() -> set[int]:
-    found = set()
+def _descriptor_on(port: int) -> int:
     for descriptor in range(_MOST_DESCRIPTORS):
         try:
             probe = socket.socket(fileno=descriptor)
         except OSError:
             continue
-        if probe.family == socket.AF_INET and probe.getsockname()[0] == "0.0.0.0":
-            found.add(descriptor)
+        address = probe.getsockname()
         probe.detach()
-    return found
+        if address == ("0.0.0.0", port):
+            return descriptor
+    raise OSError(errno.ENOTSOCK, "QuickFIX's listening socket cannot be found")

@@ -34,7 +34,8 @@ _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nil", "nul
 @dataclass(frozen=True)
 class ExchangeList:
     securities: list[Security]
-    used: dict[str, str]
+    # Our columns, each with the headings that fill it, best first.
+    used: dict[str, list[str]]
     unused: list[str]
 
 
@@ -61,8 +62,17 @@ def read_exchange_list(path: Path, notes: list[Fault]) -> ExchangeList:
     if faults or not securities:
         raise FolderError(*faults or [Fault(str(path), sheet.header_line, "lists no securities")])
     headings = [cells.text(heading) for heading in sheet.header]
-    unused = [h for index, h in enumerate(headings) if h and index not in columns.values()]
-    return ExchangeList(securities, {name: headings[i] for name, i in columns.items()}, unused)
+    used = {
+        name: [headings[i] for i in (choices[name] if _falls_back(name) else [index])]
+        for name, index in columns.items()
+    }
+    taken = {heading for found in used.values() for heading in found}
+    return ExchangeList(securities, used, [h for h in headings if h and h not in taken])
+
+
+def _falls_back(name: str) -> bool:
+    """Zero is a real foreign limit, but no price, lot or quantity."""
+    return SECURITIES.columns[name] in cells.NUMERIC - {cells.percent}
 
 
 def _key(heading: str) -> str:
@@ -87,7 +97,7 @@ def _tidy(numbered: Row, choices: dict[str, list[int]]) -> Row:
     line, row = numbered
     row = list(row)
     for name, found in choices.items():
-        if SECURITIES.columns[name] in cells.NUMERIC - {cells.percent} and found[0] < len(row):
+        if _falls_back(name) and found[0] < len(row):
             figures = (row[i] for i in found if i < len(row) and _is_figure(row[i]))
             row[found[0]] = next(figures, "")
     return line, row

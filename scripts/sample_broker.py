@@ -1,0 +1,112 @@
+"""A broker on QuickFIX's initiator: logs on, sends one order, and prints its reports.
+
+Against `exchange demo`, with no arguments, it buys 100 TEAS.N0000 at the market.
+"""
+
+import argparse
+import sys
+import threading
+import uuid
+from pathlib import Path
+from typing import Any
+
+import quickfix as fix
+
+STOCK_DICTIONARY = Path(sys.prefix, "share", "quickfix", "FIX44.xml")
+EXEC_TYPES = {"0": "accepted", "F": "filled", "4": "cancelled", "C": "expired", "8": "refused"}
+
+
+class Broker(fix.Application):  # type: ignore[misc]
+    def __init__(self, options: argparse.Namespace) -> None:
+        super().__init__()
+        self.options = options
+        self.order_id = uuid.uuid4().hex[:12]
+        self.logged_on = threading.Event()
+        self.finished = threading.Event()
+        self.refused = False
+
+    def onCreate(self, *_: object) -> None:
+        pass
+
+    onLogout = toApp = onCreate
+
+    def onLogon(self, _: object) -> None:
+        self.logged_on.set()
+
+    def toAdmin(self, message: Any, _: object) -> None:
+        if message.getHeader().getField(35) == fix.MsgType_Logon and self.options.password:
+            message.setField(fix.Password(self.options.password))
+
+    def fromAdmin(self, message: Any, _: object) -> None:
+        if message.isSetField(58):
+            print(f"the venue says: {message.getField(58)}")
+
+    def fromApp(self, message: Any, _: object) -> None:
+        tags = (11, 150, 32, 31, 151, 58)
+        report = {tag: message.getField(tag) for tag in tags if message.isSetField(tag)}
+        if report.get(11) == self.order_id:
+            detail = f"{report[32]} at {report[31]}" if 32 in report else report.get(58, "")
+            print(f"{EXEC_TYPES.get(report.get(150, ''), 'report')} {detail}".strip())
+            self.refused = report.get(150, "8") == "8"
+            if report.get(151, "0") == "0":
+                self.finished.set()
+
+    def order(self) -> Any:
+        options, order = self.options, fix.Message()
+        order.getHeader().setField(fix.MsgType(fix.MsgType_NewOrderSingle))
+        order.setField(fix.ClOrdID(self.order_id))
+        order.setField(fix.Account(options.account))
+        order.setField(fix.Symbol(options.symbol))
+        order.setField(fix.Side(fix.Side_SELL if options.sell else fix.Side_BUY))
+        order.setField(fix.OrderQty(options.quantity))
+        order.setField(fix.OrdType(fix.OrdType_LIMIT if options.price else fix.OrdType_MARKET))
+        if options.price:
+            order.setField(44, options.price)  # As text, so that no float rounds it.
+        order.setField(fix.TransactTime())
+        return order
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--port", default="9878")
+    parser.add_argument("--sender", default="BROKER1")
+    parser.add_argument("--target", default="CSE")
+    parser.add_argument("--password")
+    parser.add_argument("--account", default="ACC1")
+    parser.add_argument("--symbol", default="TEAS.N0000")
+    parser.add_argument("--quantity", type=int, default=100)
+    parser.add_argument("--price", help="a limit price; without one it is a market order")
+    parser.add_argument("--sell", action="store_true")
+    options = parser.parse_args()
+
+    session_id = fix.SessionID("FIX.4.4", options.sender, options.target)
+    config, settings = fix.Dictionary(), fix.SessionSettings()
+    for key, value in {
+        "ConnectionType": "initiator",
+        "SocketConnectHost": options.host,
+        "SocketConnectPort": options.port,
+        "HeartBtInt": "30",
+        "NonStopSession": "Y",
+        "ResetOnLogon": "Y",  # A real broker keeps its numbers, in a FileStore.
+        "DataDictionary": str(STOCK_DICTIONARY),
+    }.items():
+        config.setString(key, value)
+    settings.set(session_id, config)
+    broker, store = Broker(options), fix.MemoryStoreFactory()
+    initiator = fix.SocketInitiator(broker, store, settings)
+    initiator.start()
+    try:
+        if not broker.logged_on.wait(10):
+            print(f"could not log on at {options.host}:{options.port}", file=sys.stderr)
+            return 1
+        fix.Session.sendToTarget(broker.order(), session_id)
+        if not broker.finished.wait(5):
+            print("the rest of the order stays in the book")
+        return int(broker.refused)
+    finally:
+        initiator.stop()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,127 @@
+import json
+import os
+import socket
+
+from exchange.gateway.passwords import password_matches
+from exchange.reference.folder import load_folder
+
+from support.folders import write_folder
+from support.servers import ENVIRONMENT, Process, run_exchange
+from support.wire import Client, utc
+
+SUMMARY = """\
+Daily summary
+Company Name,Symbol,Share Volume,Previous Close (Rs.),**Last Trade (Rs.),Status
+=SUM(A1),TEA.N0000,16,172.0,"1,170.25",Up
+"GEMS, CUT",GEM.X0000,0,26.5,-,Flat
+** The day's closing price
+"""
+
+
+def test_init_writes_a_folder_that_check_understands(tmp_path):
+    assert run_exchange("init", tmp_path / "v").returncode == 0
+    assert "Securities  8 active; 0 new issues\n" in run_exchange("check", tmp_path / "v").stdout
+    again = run_exchange("init", tmp_path / "v")
+    assert (again.returncode, "already exists; choose a new folder" in again.stderr) == (2, True)
+
+
+def test_init_takes_an_exchanges_own_list_and_says_what_it_used(tmp_path):
+    (tmp_path / "list.csv").write_text(SUMMARY)
+    done = run_exchange("init", tmp_path / "v", "--securities", tmp_path / "list.csv")
+    assert [" ".join(line.split()) for line in done.stdout.splitlines()[1:5]] == [
+        "symbol from 'Symbol'",
+        "name from 'Company Name'",
+        "previous_close from '**Last Trade (Rs.)', or where that is empty 'Previous Close (Rs.)'",
+        "not used: 'Share Volume', 'Status'",
+    ]
+    assert "line 5: skipped the note" in done.stderr
+    understood = json.loads(run_exchange("check", tmp_path / "v", "--json").stdout)
+    assert [(s["symbol"], s["name"], s["previous_close"]) for s in understood["securities"]] == [
+        ("TEA.N0000", "=SUM(A1)", "1170.25"),
+        ("GEM.X0000", "GEMS, CUT", "26.50"),
+    ]
+    assert ",'=SUM(A1)," in (tmp_path / "v" / "securities.csv").read_text()
+
+
+def test_init_writes_nothing_from_bad_input(tmp_path):
+    (tmp_path / "list.csv").write_text("Company,Close\nTea,5\n")
+    bad_list = run_exchange("init", tmp_path / "v", "--securities", tmp_path / "list.csv")
+    assert "list.csv, line 1: no column holds the symbol" in bad_list.stderr
+    assert (
+        "did you mean cse-2022?"
+        in run_exchange("init", tmp_path / "v", "--rulebook", "cse22").stderr
+    )
+    assert (bad_list.returncode, os.listdir(tmp_path)) == (2, ["list.csv"])
+
+
+def test_check_and_serve_report_faults_with_exit_status_2(tmp_path):
+    folder = write_folder(tmp_path, accounts="account,broker,foreign\nA1,B1,maybe\n")
+    fault = {
+        "file": str(folder / "accounts.csv"),
+        "line": 2,
+        "cause": "foreign 'maybe' is not yes or no",
+    }
+    as_json = run_exchange("check", folder, "--json")
+    assert (as_json.returncode, json.loads(as_json.stdout)) == (2, {"ok": False, "faults": [fault]})
+    for done in (
+        run_exchange("check", folder),
+        run_exchange("serve", folder, "--data", tmp_path / "d"),
+    ):
+        assert (done.returncode, done.stderr) == (
+            2,
+            "{file}, line {line}: {cause}\n".format(**fault),
+        )
+
+
+def test_serve_names_a_port_in_use_and_a_bad_time(tmp_path):
+    serve = [
+        "serve",
+        write_folder(tmp_path),
+        "--data",
+        tmp_path / "d",
+        "--http-port",
+        0,
+        "--fix-port",
+    ]
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert run_exchange(*serve, port).stderr.startswith(
+            f"exchange: cannot listen for FIX (--fix-port) on 127.0.0.1:{port}"
+        )
+    assert run_exchange(*serve, 0, "--at", "noon").stderr.startswith(
+        "exchange: --at 'noon' is not a time"
+    )
+
+
+def test_a_made_token_is_shown_once_and_kept_out_of_the_log(tmp_path):
+    arguments = ["serve", write_folder(tmp_path), "--data", tmp_path / "d", "--log-json"]
+    server = Process(arguments, tmp_path / "log", ENVIRONMENT | {"EXCHANGE_ADMIN_TOKEN": ""})
+    server.stop()
+    token, log = server.banner.split()[-1], server.log.read_text()
+    assert (len(token), token in log) == (32, False)
+    assert json.loads(log.splitlines()[-1])["event"] == "stopped"
+
+
+def test_a_hashed_password_can_be_pasted_into_the_sessions_file(tmp_path):
+    cell = run_exchange("hash-password", input="open sesame\n").stdout
+    (session,) = load_folder(
+        write_folder(tmp_path, sessions=f"comp_id,broker,password_hash\nB1,B1,{cell}")
+    ).sessions
+    assert [password_matches(session.password_hash, word) for word in ("open sesame", "open")] == [
+        True,
+        False,
+    ]
+
+
+def test_the_demo_is_open_now_with_brokers_trading(tmp_path):
+    server = Process(["demo"], tmp_path / "log", cwd=tmp_path)
+    client = Client("BROKER1", "CSE")
+    try:
+        assert "Log on as BROKER1 (account ACC1)" in server.read_until("WIRE.N0000")
+        client.log_on(server.fix_port)
+        client.send("D", f"11=a|1=ACC1|55=TEAS.N0000|54=2|38=1|40=2|44=100|60={utc()}|")
+        assert [client.read()[150], client.read()[150]] == ["0", "F"]
+    finally:
+        client.close()
+        server.stop()
+    assert server.log.read_text() == ""

@@ -1,0 +1,110 @@
+import errno
+import os
+from contextlib import closing
+
+import pytest
+
+from exchange.journal import frames
+from exchange.journal.file import FileJournal
+from exchange.journal.frames import JournalError
+
+BATCHES = [b"first", b"second" * 20, b"third"]
+
+
+def reopen(folder):
+    with closing(FileJournal(folder)) as journal:
+        return journal.read_snapshot(), [batch for _, batch in journal.replay()]
+
+
+async def write(folder, *items):
+    """Bytes are batches, and text is a snapshot."""
+    with closing(FileJournal(folder)) as journal:
+        list(journal.replay())
+        return [
+            await (
+                journal.append(item)
+                if isinstance(item, bytes)
+                else journal.write_snapshot(item.encode())
+            )
+            for item in items
+        ]
+
+
+@pytest.fixture
+async def log(tmp_path):
+    await write(tmp_path, *BATCHES)
+    return tmp_path / "journal-000001.log"
+
+
+async def test_a_tail_cut_at_any_byte_is_dropped_and_writing_goes_on(log):
+    whole = log.read_bytes()
+    for lost in range(1, len(frames.frame(BATCHES[-1])) + 1):
+        log.write_bytes(whole[:-lost])
+        await write(log.parent, b"new")
+        assert reopen(log.parent) == (None, [*BATCHES[:2], b"new"])
+
+
+@pytest.mark.parametrize(
+    "tail",
+    [bytes(4096), b"\x07not a frame at all" * 3, frames.frame(b"x" * 2000)[:400] + bytes(1616)],
+)
+def test_what_a_power_cut_leaves_is_dropped(log, tail):
+    log.write_bytes(log.read_bytes() + tail)
+    assert reopen(log.parent) == (None, BATCHES)
+
+
+def test_a_flipped_bit_anywhere_stops_the_start_and_cuts_nothing(log):
+    whole = log.read_bytes()
+    for at in range(len(whole)):
+        damaged = whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :]
+        log.write_bytes(damaged)
+        with pytest.raises(JournalError, match=r"journal-000001\.log is damaged at offset \d+"):
+            reopen(log.parent)
+        assert log.read_bytes() == damaged
+
+
+async def test_replay_starts_at_the_latest_snapshot_and_older_batches_can_still_be_read(tmp_path):
+    first, *_ = await write(tmp_path, b"a", b"b", "one", b"c", "two", "three", b"d")
+    assert reopen(tmp_path) == (b"three", [b"d"])
+    assert len(list(tmp_path.glob("snapshot-*"))) == 2
+    with closing(FileJournal(tmp_path)) as journal:
+        assert (await journal.read(first, 0), await journal.read(first, 1000)) == (
+            [b"a"],
+            [b"a", b"b"],
+        )
+
+
+async def test_a_damaged_snapshot_is_named_and_the_journal_can_stand_in(tmp_path):
+    await write(tmp_path, b"a", "state", b"b")
+    snapshot = tmp_path / "snapshot-000002.bin"
+    snapshot.write_bytes(snapshot.read_bytes()[:-1] + b"?")
+    with pytest.raises(JournalError, match=r"snapshot-000002\.bin is damaged .* move it away"):
+        reopen(tmp_path)
+    snapshot.unlink()
+    assert reopen(tmp_path) == (None, [b"a", b"b"])
+
+
+async def test_a_missing_segment_is_named(tmp_path):
+    await write(tmp_path, b"a", "state", b"b")
+    (tmp_path / "journal-000002.log").unlink()
+    with pytest.raises(JournalError, match=r"journal-000002\.log is missing"):
+        reopen(tmp_path)
+
+
+def test_a_later_format_is_refused(log, monkeypatch):
+    monkeypatch.setattr(frames, "FORMAT_VERSION", 2)
+    log.write_bytes(frames.header(frames.LOG_MAGIC))
+    monkeypatch.undo()
+    with pytest.raises(JournalError, match="has format 2, and this Touchline reads up to 1"):
+        reopen(log.parent)
+
+
+async def test_a_failed_sync_is_an_error(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+    with closing(FileJournal(tmp_path)) as journal:
+        list(journal.replay())
+        monkeypatch.setattr("exchange.journal.file._sync", fail)
+        with pytest.raises(JournalError, match=r"cannot write the journal .* Input/output error"):
+            await journal.append(b"a")

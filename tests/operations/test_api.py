@@ -1,0 +1,62 @@
+import re
+
+from support.folders import HELD
+
+
+def test_every_api_route_needs_the_token(venue):
+    v = venue()
+    status, described = v.http("GET", "/openapi.json", token=None)
+    routes = [(method, path) for path, methods in described["paths"].items() for method in methods]
+    assert (status, len(routes)) >= (200, 10)
+    for method, path in routes:
+        for token in (None, "wrong", "caf\xe9"):
+            assert v.http(method.upper(), re.sub("{.*}", "ABC", path), token=token)[0] == 401
+
+
+def test_a_security_and_its_holders(venue):
+    v = venue()
+    v.trade(10, 101)
+    v.sell(5, 102)
+    assert v.get("/securities/ABC") == {
+        "symbol": "ABC",
+        "name": "",
+        "status": "active",
+        "halt_reason": None,
+        "previous_close": "100.00",
+        "indicative_price": None,
+        "open": "101.00",
+        "high": "101.00",
+        "low": "101.00",
+        "last": "101.00",
+        "close": None,
+        "volume": 10,
+        "turnover": "1010.00",
+        "trades": 1,
+        "bids": [],
+        "asks": [{"price": "102.00", "quantity": 5, "orders": 1}],
+    }
+    assert [one["symbol"] for one in v.get("/securities")] == ["ABC", "XYZ"]
+    assert v.get("/accounts/A2/holdings")["ABC"] == {
+        "balance": HELD - 10,
+        "reserved": 5,
+        "locked": 0,
+    }
+
+
+def test_a_refused_request_names_its_cause_and_changes_nothing(venue):
+    v = venue(at="08:00")
+    for method, path, body, status, cause in [
+        ("GET", "/securities/NOPE", None, 404, "NOPE is not listed"),
+        ("GET", "/accounts/NOPE/holdings", None, 404, "there is no account NOPE"),
+        ("POST", "/securities/NOPE/halt", None, 404, "NOPE is not listed"),
+        ("POST", "/securities/ABC/resume", None, 409, "ABC is not halted"),
+        ("POST", "/market/resume", None, 409, "the market is not halted"),
+        ("POST", "/market/halt", None, 409, "the market is closed (CSE 2022 rule 14.1)"),
+        ("POST", "/clock", {"to": "soon"}, 422, "'soon' is not a time such as"),
+        ("POST", "/clock", {"to": "9999-01-01"}, 422, "is outside the years"),
+        ("POST", "/clock", {"when": "x"}, 422, "Field required"),
+        ("POST", "/clock", {"to": "2022-03-07T07:00"}, 409, "is before the venue's time"),
+    ]:
+        answer = v.http(method, f"/api{path}", body)
+        assert (answer[0], cause in str(answer[1]["detail"])) == (status, True), answer
+    assert v.get("/status")["time"] == "2022-03-07T08:00:00+05:30"

@@ -1,0 +1,178 @@
+"""The folder's tables, as people save them."""
+
+import pytest
+import xlsxwriter
+
+from exchange.reference.faults import FolderError
+from exchange.reference.folder import load_folder
+
+from support.folders import FILES, write_folder
+
+PLAIN = "symbol,name,previous_close,lot,issued\nABC,Café Ceylon,1250.5,1000,2500000\nXYZ,,20,,\n"
+SAVED = {
+    "byte-order mark": PLAIN.encode("utf-8-sig"),
+    "utf-16": PLAIN.replace(",", "\t").encode("utf-16"),
+    "utf-16 without a mark": PLAIN.encode("utf-16-be"),
+    "windows": PLAIN.replace("\n", "\r\n").encode("cp1252"),
+    "old mac line ends": PLAIN.replace("\n", "\r"),
+    "pipes and spaces": PLAIN.replace(",", " | "),
+    "headings": PLAIN.replace("symbol,name,previous_close", "SYMBOL, Name ,Previous Close"),
+    "title and blank rows": "Securities, as at March\n\n,,,,\n" + PLAIN.replace("\n", "\n,,,,\n\n"),
+    "trailing separators": PLAIN.replace("\n", ",,\n"),
+    "separator hint": "sep=;\n" + PLAIN.replace(",", ";"),
+    "thousands": PLAIN.replace("1250.5,1000,2500000", '"1,250.50","1,000","25,00,000"'),
+    "decimal comma": PLAIN.replace(",", ";").replace(
+        "1250.5;1000;2500000", "1.250,50;1.000;2 500 000"
+    ),
+    "whole numbers as floats": PLAIN.replace("1000", "1000.0"),
+}
+
+
+def with_securities(folder, content):
+    write_folder(folder)
+    (folder / "securities.csv").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    return folder
+
+
+def faults(folder):
+    with pytest.raises(FolderError) as caught:
+        load_folder(folder)
+    return [str(fault).replace(f"{folder}/", "") for fault in caught.value.faults]
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_each_form_gives_the_same_securities(tmp_path, form):
+    first, second = load_folder(with_securities(tmp_path, SAVED[form])).reference.securities
+    assert (first.name, first.previous_close, first.lot, first.issued) == (
+        "Café Ceylon",
+        1_250_500_000,
+        1000,
+        2_500_000,
+    )
+    assert (second.symbol, second.previous_close, second.lot) == ("XYZ", 20_000_000, None)
+
+
+def test_a_workbook(tmp_path):
+    (write_folder(tmp_path) / "securities.csv").unlink()
+    with xlsxwriter.Workbook(tmp_path / "Securities.XLSX") as workbook:
+        workbook.add_worksheet().write(0, 0, "Read me")
+        sheet = workbook.add_worksheet()
+        rows = [
+            ["Our list"],
+            [],
+            ["Symbol", "Previous close", "Lot"],
+            ["ABC", 0.1 + 0.2, "1,000"],
+            ["XYZ", 20],
+            ["00005", 1.005],
+            [700],
+        ]
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 1, row)
+    assert [
+        (s.symbol, s.previous_close, s.lot) for s in load_folder(tmp_path).reference.securities
+    ] == [
+        ("ABC", 300_000, 1000),
+        ("XYZ", 20_000_000, None),
+        ("00005", 1_005_000, None),
+        ("700", None, None),
+    ]
+
+
+def test_letter_case_of_flags_words_and_references(tmp_path):
+    folder = write_folder(
+        tmp_path,
+        sessions="comp_id,broker,role,cancel_on_disconnect\nB1,B1,Drop Copy,TRUE\n",
+        accounts="account,broker,foreign\nA1,b1,Yes\n",
+        holdings="account,symbol,quantity\na1,abc,5\n",
+    )
+    loaded = load_folder(folder)
+    (session,), (account,), (held,) = (
+        loaded.sessions,
+        loaded.reference.accounts,
+        loaded.reference.holdings,
+    )
+    assert (session.role, session.cancel_on_disconnect, account.broker, account.foreign) == (
+        "drop_copy",
+        True,
+        "B1",
+        True,
+    )
+    assert (held.account, held.symbol) == ("A1", "ABC")
+
+
+def test_a_guessed_code_page_is_noted(tmp_path):
+    notes = []
+    load_folder(with_securities(tmp_path, SAVED["windows"]), notes)
+    assert [(note.line, "read as cp1252" in note.cause) for note in notes] == [(2, True)]
+
+
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        ("", "line 1: has no header row that names its columns"),
+        ("name\nx\n", "line 1: the column symbol is missing"),
+        (
+            "symbol,prev_close\n",
+            "line 1: unknown column 'prev_close'; did you mean previous_close?",
+        ),
+        ("symbol,lot,Lot\n", "line 1: the column lot appears twice"),
+        ("symbol\nABC\n\nABC\n", "line 4: ABC is already on line 2"),
+        ("symbol,lot\n,5\n", "line 2: symbol is empty"),
+        (
+            "symbol,lot\nABC,1,000\n",
+            "line 2: has a value under no heading; quote any value with ',' in it",
+        ),
+        ('symbol,name\nABC,"Tea\nXYZ,Gems\n', "line 2: a quotation mark is never closed"),
+        ("symbol,lot\nABC,ten\n", "line 2: lot 'ten' is not a number"),
+        ("symbol,lot\nABC,1.5\n", "line 2: lot '1.5' is not whole"),
+        (
+            "symbol,issued\nABC,1.2E+09\n",
+            "line 2: issued '1.2E+09' may have lost digits to a spreadsheet; write it in full",
+        ),
+        (
+            "symbol,tick\nABC,0\n",
+            "line 2: tick '0' is not above zero; leave the cell empty for none",
+        ),
+        ("symbol,tick\nABC,0.0000001\n", "line 2: tick '0.0000001' has more than 6 decimals"),
+        (
+            "symbol;tick\nABC;1,250\n",
+            "line 2: tick '1,250' could mean 1.250 or 1250; write it without a thousands separator",
+        ),
+        (
+            "symbol,status\nABC,suspnded\n",
+            "line 2: status 'suspnded' is unknown; did you mean suspended?",
+        ),
+        ("symbol\nÅBC\n", "line 2: symbol 'ÅBC' must be 1 to 64 plain ASCII characters"),
+    ],
+)
+def test_a_fault_names_its_file_line_and_cause(tmp_path, content, fault):
+    assert faults(with_securities(tmp_path, content)) == [f"securities.csv, {fault}"]
+
+
+def test_every_fault_is_reported_at_once_and_no_password_is_shown(tmp_path):
+    folder = write_folder(
+        tmp_path,
+        rules="lot = 0",
+        securities="symbol,foreign_limit_percent\nABC,40%\nXYZ,\n",
+        sessions="comp_id,broker,password_hash\nB1,B1,hunter2\n",
+        holdings=FILES["holdings.csv"] + "A9,ABC,1\na1,ABC,1\n",
+    )
+    assert faults(folder) == [
+        "venue.toml, line 5: rules.lot must be a whole number above zero, not '0'",
+        "sessions.csv, line 2: password_hash is not an Argon2 hash; make one with `exchange hash-password`",
+        "securities.csv, line 2: foreign_limit_percent needs the quantity in issued",
+        "holdings.csv, line 8: account 'A9' is not in accounts.csv; use one of A1, A2, A3, BARE, F1, F2",
+        "holdings.csv, line 9: A1 ABC is already on line 2",
+    ]
+
+
+def test_missing_and_doubled_files(tmp_path):
+    write_folder(tmp_path)
+    (tmp_path / "holdings.csv").unlink()
+    (tmp_path / "sessions.csv").rename(tmp_path / "accounts.xlsx")
+    assert faults(tmp_path) == [
+        "sessions.csv: is missing",
+        "accounts.csv: and accounts.xlsx both hold the accounts; keep one",
+    ]

@@ -1,0 +1,1 @@
+"""What the tests share: a FIX client of their own, and venues to point it at."""

@@ -1,0 +1,232 @@
+"""A venue with brokers logged on, driven only over FIX and HTTP."""
+
+import http.client
+import itertools
+import json
+
+from support.folders import write_folder
+from support.servers import TOKEN, Process, Thread
+from support.wire import Client, utc
+
+MONDAY = "2022-03-07"
+GTC, OPEN, IOC, FOK = "59=1|", "59=2|", "59=3|", "59=4|"
+_ids = itertools.count(1)
+
+
+def new_id():
+    return f"c{next(_ids)}"
+
+
+def short(price):
+    return price.rstrip("0").rstrip(".") if "." in price else price
+
+
+class Ticket:
+    """One order, and everything that its broker has been told about it."""
+
+    def __init__(self, client, fields):
+        self.client, self.fields = client, fields
+        self.ids = [fields[11]]
+
+    @property
+    def reports(self):
+        return [m for m in self.client.received if m[35] in "89" and m.get(11) in self.ids]
+
+    @property
+    def id(self):
+        return [self.ids[0], *(m[11] for m in self.reports if m.get(150) == "5")][-1]
+
+    @property
+    def story(self):
+        """Such as `new, 100@99.5, cancelled`. A refusal is its code."""
+        return ", ".join(map(_chapter, self.reports))
+
+    @property
+    def text(self):
+        return self.reports[-1][58]
+
+
+def _chapter(report):
+    if report[35] == "9" or report[150] == "8":
+        return report[58].partition(":")[0]
+    if report[150] == "F":
+        return f"{report[32]}@{short(report[31])}"
+    words = {
+        "0": "new",
+        "4": "cancelled",
+        "5": "amended",
+        "C": "expired",
+        "D": "elected",
+        "I": "status",
+    }
+    return words[report[150]]
+
+
+def written(fields):
+    return "".join(f"{tag}={value}|" for tag, value in fields.items() if value is not None)
+
+
+class Floor:
+    """`engine` is "thread" for a venue inside the test's process, or a FIX engine's name."""
+
+    def __init__(self, path, engine, at="10:00", day=MONDAY, **folder):
+        self.path, self.engine, self.at = path, engine, f"{day}T{at}"
+        self.folder = write_folder(path / "venue", **folder)
+        self.data = path / "data"
+        self.clients = {}
+        self.server = None
+
+    def start(self, **more):
+        if self.engine == "thread":
+            self.server = Thread(self.folder, self.data, self.at)
+        else:
+            arguments = [
+                "serve",
+                self.folder,
+                "--data",
+                self.data,
+                "--clock",
+                "manual",
+                "--at",
+                self.at,
+            ]
+            self.server = Process(
+                [*arguments, "--fix-engine", self.engine], self.path / "log", **more
+            )
+
+    def end(self, cleanly=False):
+        server, self.server = self.server, None
+        if server is not None and not cleanly:
+            server.kill()
+        for client in self.clients.values():
+            client.close()
+        if server is not None and cleanly:
+            server.stop()
+
+    def restart(self, cleanly=False):
+        connected = [name for name, client in self.clients.items() if client.socket]
+        self.end(cleanly)
+        self.start()
+        for name in connected:
+            self.log_on(name)
+
+    def client(self, name):
+        return self.clients.setdefault(name, Client(name))
+
+    def log_on(self, name, reset=True, more=""):
+        client = self.client(name)
+        answer = client.log_on(self.server.fix_port, reset, more)
+        assert answer[35] == "A", answer
+        self.settle(client)
+        return client
+
+    def __getitem__(self, name):
+        """A session, which logs on when it is first used."""
+        return self.clients.get(name) or self.log_on(name)
+
+    def http(self, method, path, body=None, token=TOKEN):
+        connection = http.client.HTTPConnection("127.0.0.1", self.server.http_port, timeout=30)
+        headers = {"Content-Type": "application/json"} | (
+            {"Authorization": f"Bearer {token}"} if token else {}
+        )
+        connection.request(method, path, None if body is None else json.dumps(body), headers)
+        with connection.getresponse() as response:
+            answer = response.status, json.load(response)
+        connection.close()
+        return answer
+
+    def get(self, path):
+        status, answer = self.http("GET", f"/api{path}")
+        assert status == 200, answer
+        return answer
+
+    def post(self, path, **body):
+        status, answer = self.http("POST", f"/api{path}", body)
+        assert status == 200, answer
+        self._read_all()
+        return answer
+
+    def settle(self, sender):
+        sender.ping()
+        if self.engine == "quickfix":  # Its heartbeats do not wait for the venue's reports.
+            self.post("/sync")
+        else:
+            self._read_all(sender)
+
+    def _read_all(self, but=None):
+        for client in self.clients.values():
+            if client.socket is not None and client is not but:
+                client.ping()
+
+    def clock(self, time, day=MONDAY):
+        self.post("/clock", to=f"{day}T{time}")
+
+    def figure(self, name, symbol="ABC"):
+        value = self.get(f"/securities/{symbol}")[name]
+        return short(value) if isinstance(value, str) else value
+
+    def holding(self, account, symbol="ABC"):
+        held = self.get(f"/accounts/{account}/holdings")[symbol]
+        return held["balance"], held["reserved"]
+
+    def ask(self, name, msg_type, fields):
+        """Sends one message and returns all that came back to its session."""
+        client = self[name]
+        before = len(client.received)
+        client.send(msg_type, fields)
+        self.settle(client)
+        return client.received[before:]
+
+    def order(
+        self,
+        side,
+        quantity,
+        price=None,
+        more="",
+        *,
+        by,
+        stop=None,
+        account=None,
+        symbol="ABC",
+        wait=True,
+    ):
+        order_type = (1 if price is None else 2) + (0 if stop is None else 2)
+        fields = {11: new_id(), 1: account or f"A{by[1]}", 55: symbol, 54: side, 38: quantity}
+        fields |= {40: order_type, 44: price, 99: stop, 60: utc()}
+        return self._send(Ticket(self[by], fields), "D", written(fields) + more, wait)
+
+    def buy(self, quantity, price=None, more="", by="B1", **options):
+        return self.order(1, quantity, price, more, by=by, **options)
+
+    def sell(self, quantity, price=None, more="", by="B2", **options):
+        return self.order(2, quantity, price, more, by=by, **options)
+
+    def trade(self, quantity, price, symbol="ABC"):
+        self.sell(quantity, price, symbol=symbol)
+        assert self.buy(quantity, price, symbol=symbol).story == f"new, {quantity}@{price}"
+
+    def amend(self, ticket, quantity, price, more="", changes=None, wait=True):
+        fields = (
+            ticket.fields | {11: new_id(), 41: ticket.id, 38: quantity, 44: price} | (changes or {})
+        )
+        ticket.ids.append(fields[11])
+        return self._send(ticket, "G", written(fields) + more, wait)
+
+    def cancel(self, ticket, changes=None, wait=True):
+        fields = {11: new_id(), 41: ticket.id} | {tag: ticket.fields[tag] for tag in (55, 54, 60)}
+        ticket.ids.append(fields[11])
+        return self._send(ticket, "F", written(fields | (changes or {})), wait)
+
+    def _send(self, ticket, msg_type, fields, wait):
+        ticket.client.send(msg_type, fields)
+        if wait:
+            self.settle(ticket.client)
+        return ticket
+
+    def book(self, symbol="ABC", more=""):
+        """As market data shows it: `200@98.5 500@98 | 200@99.5`, best first on each side."""
+        request = f"262={new_id()}|263=0|264=0|267=2|269=0|269=1|146=1|55={symbol}|{more}"
+        (snapshot,) = (m for m in self.ask("B3", "V", request) if m[35] == "W")
+        entries = snapshot.entries(269)
+        sides = ([f"{e[271]}@{short(e[270])}" for e in entries if e[269] == side] for side in "01")
+        return " | ".join(map(" ".join, sides)).strip()

@@ -1,0 +1,81 @@
+"""Brokers on QuickFIX's own initiator, with the stock dictionary and validation on."""
+
+import threading
+
+import quickfix as fix
+
+from support.checks import STOCK_DICTIONARY
+from support.wire import Received, wrap
+
+
+class Initiators(fix.Application):
+    def __init__(self, port, names, target="EX"):
+        super().__init__()
+        self.received = {name: [] for name in names}
+        self.rejects, self.online = [], set()
+        self._changed = threading.Condition()
+        self._dictionary = fix.DataDictionary(str(STOCK_DICTIONARY))
+        self._ids = {name: fix.SessionID("FIX.4.4", name, target) for name in names}
+        self._settings, self._store, config = (
+            fix.SessionSettings(),
+            fix.MemoryStoreFactory(),
+            fix.Dictionary(),
+        )
+        for key, value in {
+            "ConnectionType": "initiator",
+            "SocketConnectHost": "127.0.0.1",
+            "SocketConnectPort": port,
+            "SocketNodelay": "Y",
+            "ReconnectInterval": 1,
+            "HeartBtInt": 30,
+            "NonStopSession": "Y",
+            "DataDictionary": STOCK_DICTIONARY,
+        }.items():
+            config.setString(key, str(value))
+        self._settings.set(config)
+        for session_id in self._ids.values():
+            self._settings.set(session_id, fix.Dictionary())
+
+    def __enter__(self):
+        self._initiator = fix.SocketInitiator(self, self._store, self._settings)
+        self._initiator.start()
+        self.wait(lambda: len(self.online) == len(self._ids))
+        return self
+
+    def __exit__(self, *_):
+        self._initiator.stop()
+        del self._initiator  # Frees the session IDs for the next test.
+
+    def send(self, name, msg_type, fields):
+        message = fix.Message(wrap(f"35={msg_type}|{fields}").decode(), self._dictionary, False)
+        assert fix.Session.sendToTarget(message, self._ids[name])
+
+    def wait(self, done):
+        with self._changed:
+            assert self._changed.wait_for(done, 30), self.rejects
+
+    def onCreate(self, *_):
+        pass
+
+    toApp = onCreate
+
+    def onLogon(self, session_id):
+        with self._changed:
+            self.online.add(session_id.getSenderCompID().getValue())
+            self._changed.notify_all()
+
+    def onLogout(self, session_id):
+        self.online.discard(session_id.getSenderCompID().getValue())
+
+    def toAdmin(self, message, _):
+        if message.getHeader().getField(35) == "3":
+            self.rejects.append(message.toString())
+
+    fromAdmin = toAdmin
+
+    def fromApp(self, message, session_id):
+        with self._changed:
+            self.received[session_id.getSenderCompID().getValue()].append(
+                Received(message.toString().encode())
+            )
+            self._changed.notify_all()

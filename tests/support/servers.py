@@ -1,0 +1,128 @@
+"""Two ways to run a venue: as a process of its own, or on a thread for speed."""
+
+import asyncio
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future
+from contextlib import closing, suppress
+from pathlib import Path
+
+import exchange
+from exchange.journal.file import FileJournal
+from exchange.operations.api import make_app
+from exchange.operations.http import serve_http
+from exchange.reference.folder import load_folder
+from exchange.venue.venue import Options, listen, open_venue
+
+TOKEN = "a-token-for-tests"
+EXCHANGE = [sys.executable, "-P", "-m", "exchange"]
+# A child runs the same build as the tests, compiled or plain.
+ENVIRONMENT = {
+    **os.environ,
+    "EXCHANGE_ADMIN_TOKEN": TOKEN,
+    "PYTHONPATH": str(Path(exchange.__file__).parent.parent),
+}
+ANY_PORTS = ["--fix-port", "0", "--http-port", "0"]
+
+
+def run_exchange(*arguments, **more):
+    command = [*EXCHANGE, *map(str, arguments)]
+    return subprocess.run(
+        command, env=ENVIRONMENT, capture_output=True, text=True, timeout=60, **more
+    )
+
+
+class Process:
+    def __init__(self, arguments, log, environment=ENVIRONMENT, **more):
+        self.log = log
+        with log.open("ab") as file:
+            self.process = subprocess.Popen(
+                [*EXCHANGE, *map(str, arguments), *ANY_PORTS],
+                env=environment,
+                stdout=subprocess.PIPE,
+                stderr=file,
+                text=True,
+                **more,
+            )
+        self.banner = self.read_until("Token")
+        self.fix_port, self.http_port = map(int, re.findall(r"127\.0\.0\.1:(\d+)", self.banner))
+
+    def read_until(self, word):
+        text = ""
+        while word not in text:
+            line = self.process.stdout.readline()
+            assert line, f"the venue exited: {self.log.read_text()}"
+            text += line
+        return text
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
+
+    def stop(self):
+        self.process.send_signal(signal.SIGTERM)
+        self.process.communicate(timeout=30)
+        assert self.process.returncode == 0, self.log.read_text()
+
+
+class Thread:
+    """Killing it cancels it where it stands, so it takes no snapshot and says no goodbye."""
+
+    def __init__(self, folder, data, at):
+        self._started, self._ended = Future(), Future()
+        self._thread = threading.Thread(
+            target=self._run, args=(load_folder(folder), Options(data, at, 0))
+        )
+        self._thread.start()
+        self._started.result()
+
+    def _run(self, folder, options):
+        try:
+            with suppress(asyncio.CancelledError):
+                asyncio.run(self._serve(folder, options))
+            self._ended.set_result(None)
+        except Exception as error:
+            (self._ended if self._started.done() else self._started).set_exception(error)
+
+    async def _serve(self, folder, options):
+        self._loop, self._task, self._stop = (
+            asyncio.get_running_loop(),
+            asyncio.current_task(),
+            asyncio.Event(),
+        )
+        with (
+            closing(FileJournal(options.data)) as journal,
+            listen("127.0.0.1", 0, "FIX") as fix,
+            listen("127.0.0.1", 0, "HTTP") as http,
+        ):
+            self.fix_port, self.http_port = fix.getsockname()[1], http.getsockname()[1]
+            async with (
+                open_venue(folder, options, journal, fix) as self.venue,
+                serve_http(make_app(self.venue, TOKEN), http),
+            ):
+                self._started.set_result(None)
+                await self._stop.wait()
+
+    def inspect(self, look):
+        """Calls `look` with the venue, between two of its turns."""
+
+        async def act():
+            return look(self.venue)
+
+        return asyncio.run_coroutine_threadsafe(self.venue.call(act), self._loop).result(30)
+
+    def kill(self):
+        self._end(self._task.cancel)
+
+    def stop(self):
+        self._end(self._stop.set)
+
+    def _end(self, how):
+        if not self._ended.done():
+            self._loop.call_soon_threadsafe(how)
+        self._thread.join()
+        self._ended.result()

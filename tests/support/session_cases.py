@@ -1,0 +1,138 @@
+"""Runs QuickFIX's session acceptance cases against the real acceptor and journal.
+
+Usage: python -m support.session_cases FOLDER. The cases are not part of this project.
+They run side by side, because two of them wait out real heartbeats.
+"""
+
+import asyncio
+import logging
+import re
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from exchange.fix.dictionary import BODY, Dictionary
+from exchange.journal.file import FileJournal
+from exchange.operations.logs import configure_logs
+from exchange.reference.folder import load_folder
+from exchange.venue.venue import Options, listen, open_venue
+
+from support.checks import STOCK_DICTIONARY
+from support.folders import write_folder
+from support.wire import cut, utc
+
+# Lengths, checksums and wording are ours. Timestamps must be there, whatever they say.
+UNCOMPARED, TIMESTAMPS = {9, 10, 58}, {52, 60, 122}
+
+
+def install_echo(gateway):
+    """The application that the cases assume, in place of the exchange."""
+    seen = set()
+
+    def echo(peer, message):
+        if message.get(97) == "Y" and message.get(11) in seen:
+            return
+        seen.add(message.get(11))
+        members = gateway.dictionary.layout(message.type).scope.members
+        tags = [tag for tag in message.values if tag == 97 or members[tag].section == BODY]
+        peer.session.send(message.type, "".join(f"{tag}={message.get(tag)}\x01" for tag in tags))
+
+    gateway.handlers = dict.fromkeys("Dd", (echo, ("trading",)))
+
+
+def complete(line):
+    """Fills in times, and BodyLength and CheckSum where the line has none."""
+    line = re.sub(r"<TIME([+-]\d+)?>", lambda time: utc(int(time[1] or 0))[:17], line)
+    if "\x019=" not in line:
+        begin, body = line.split("\x01", 1)
+        length = len(re.sub("(?<=\x01)10=.*", "", body))
+        line = f"{begin}\x019={length}\x01{body}"
+    data = line.encode("latin-1")
+    return data if b"\x0110=" in data else data + b"10=%03d\x01" % (sum(data) % 256)
+
+
+def comparable(pairs):
+    return sorted(
+        (tag, "" if tag in TIMESTAMPS else value) for tag, value in pairs if tag not in UNCOMPARED
+    )
+
+
+class Counterparty:
+    def __init__(self, reader, writer):
+        self.reader, self.writer, self.ready, self.rest = reader, writer, [], b""
+
+    async def read(self):
+        with suppress(ConnectionError):
+            while not self.ready and (data := await asyncio.wait_for(self.reader.read(65536), 20)):
+                self.ready, self.rest = cut(self.rest + data)
+        return self.ready.pop(0) if self.ready else None
+
+
+async def play(case, venue, port):
+    open_now = {}
+
+    async def reset():
+        venue.gateway.peer("TW44").session.reset()
+
+    for number, line in enumerate(case.read_text("latin-1").splitlines(), 1):
+        step = re.fullmatch(r"([iIeE])(?:(\d),)?(.*)", line.strip(" \r"))
+        if step is None:
+            continue
+        verb, who, text = step.groups()
+        if (verb, text) == ("i", "CONNECT"):
+            if not open_now:
+                await venue.call(reset)
+            open_now[who] = Counterparty(*await asyncio.open_connection("127.0.0.1", port))
+        elif verb == "I":
+            open_now[who].writer.write(complete(text))
+        elif verb == "E":
+            got = await open_now[who].read()
+            wanted = [
+                (int(tag), value)
+                for tag, value in (f.split("=", 1) for f in text.split("\x01") if f)
+            ]
+            assert got and comparable(got.pairs) == comparable(wanted), f"line {number}: got {got}"
+        else:
+            got = await open_now[who].read() if verb == "e" else None
+            assert got is None, f"line {number}: got {got} in place of a disconnection"
+            open_now.pop(who).writer.close()
+
+
+async def run_case(case, dictionary):
+    with TemporaryDirectory() as name:
+        path = write_folder(Path(name), sessions="comp_id,broker\nTW44,B1\n")
+        settings = path / "venue.toml"
+        settings.write_text(settings.read_text().replace('"EX"', '"ISLD"'))
+        with (
+            closing(FileJournal(path / "data")) as journal,
+            listen("127.0.0.1", 0, "FIX") as listener,
+        ):
+            port = listener.getsockname()[1]
+            async with open_venue(
+                load_folder(path), Options(path), journal, listener, dictionary
+            ) as venue:
+                install_echo(venue.gateway)
+                try:
+                    await play(case, venue, port)
+                except (AssertionError, TimeoutError) as error:
+                    print(f"FAILED {case.name}: {error!r}")
+                    return False
+    return True
+
+
+async def main(folder):
+    configure_logs(level=logging.ERROR)
+    dictionary, room = Dictionary(STOCK_DICTIONARY), asyncio.Semaphore(8)
+
+    async def in_turn(case):
+        async with room:
+            return await run_case(case, dictionary)
+
+    results = await asyncio.gather(*map(in_turn, sorted(folder.glob("*.def"))))
+    print(f"sessions: {sum(results)} passed, {results.count(False)} failed")
+    return bool(results) and all(results)
+
+
+if __name__ == "__main__":
+    sys.exit(not asyncio.run(main(Path(sys.argv[1]))))
