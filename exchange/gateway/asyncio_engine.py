@@ -4,9 +4,7 @@ import asyncio
 import socket
 
 from exchange.gateway.connection import Connection
-from exchange.gateway.engine import Host, Release
-
-STOPPING = "the venue is stopping"
+from exchange.gateway.engine import STOPPING, Host, Release
 
 
 class AsyncioEngine:

@@ -13,6 +13,7 @@ from exchange.gateway.records import SessionRecord
 Work = Callable[[], Awaitable[None]]
 # Hands output to a socket. It is called once that output is durable.
 Release = Callable[[], None]
+STOPPING = "the venue is stopping"
 _POSS_RESEND = "97=Y\x01"
 
 

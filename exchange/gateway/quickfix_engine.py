@@ -25,7 +25,7 @@ from exchange.fix.codec import BEGIN_STRING, GarbledError, split_frames
 from exchange.fix.link import Link, Resend
 from exchange.fix.message import parse
 from exchange.fix.resend import Sent
-from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
+from exchange.gateway.engine import STOPPING, Host, Release, read_undelivered, send_anew
 from exchange.gateway.gateway import ORDER_FLOW
 from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.peer import Peer
@@ -51,6 +51,7 @@ class QuickFixEngine:
         self._store = quickfix.FileStoreFactory(self._settings)
         self._callbacks = _Callbacks(self, host, asyncio.get_running_loop())
         self._acceptor: Any = None
+        self._listening: int | None = None
         self._links: dict[Peer, Link] = {}
         # The last run may have handed QuickFIX these peers' undelivered reports before it died.
         self._in_doubt = {peer for peer in host.gateway.peers.values() if peer.session.undelivered}
@@ -68,7 +69,8 @@ class QuickFixEngine:
         # QuickFIX can listen only on every interface, so it starts on a spare port, and our socket
         # at once takes the place of its own.
         self._acceptor.start()
-        os.dup2(listener.fileno(), _descriptor_on(self._spare_port), inheritable=False)
+        self._listening = _descriptor_on(self._spare_port)
+        os.dup2(listener.fileno(), self._listening, inheritable=False)
 
     def tick(self) -> None:
         """QuickFIX runs its own timers."""
@@ -84,13 +86,20 @@ class QuickFixEngine:
         ]
 
     async def stop(self) -> None:
-        acceptor, self._acceptor = self._acceptor, None
-        if acceptor is not None:
-            await asyncio.to_thread(acceptor.stop)
-            self._stopped = acceptor  # It owns the sessions, which releases still look up.
+        if self._listening is None:
+            return
+        for comp_id in self._ids:
+            self._session(comp_id).logout(STOPPING)
+        # QuickFIX sends Logouts, and gives up on their answers, by a timer of its own.
+        while await asyncio.to_thread(self._acceptor.isLoggedOn):  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
 
     def abort(self) -> None:
-        if self._acceptor is not None:
+        descriptor, self._listening = self._listening, None
+        if descriptor is not None:
+            # Closing a real listener wakes QuickFIX's thread, which frees what `stop` still uses.
+            with open(os.devnull) as nothing:
+                os.dup2(nothing.fileno(), descriptor, inheritable=False)
             self._acceptor.stop(True)
 
     async def received(self, peer: Peer, next_in: int, text: str | None) -> None:

@@ -1,6 +1,7 @@
 """Reads one cell as people type it. Each reader raises ValueError with the cause."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Literal
@@ -22,12 +23,13 @@ _FORMS = {
     ",": re.compile(r"-?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?", re.ASCII),
 }
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
-_IDENTIFIER = re.compile(r"[ -~]{1,64}")
+_IDENTIFIER = re.compile(r"(?=.*[A-Za-z0-9])[ -~]{1,64}")
+_EXPONENT = re.compile(r"\d(\.\d+)?[eE][+-]?\d{1,2}", re.ASCII)
 
 
 def _meanings(text: str) -> dict[str, Decimal]:
     """What the text is worth under each decimal mark that can read it."""
-    text = _SPACING.sub("", text.removeprefix("+"))
+    text = _SPACING.sub("", unicodedata.normalize("NFKC", text).removeprefix("+"))
     if not any(character.isdigit() for character in text):
         return {}
     return {
@@ -55,9 +57,11 @@ def number(cell: Cell, mark: Mark) -> Decimal:
         return cell
     meanings = _meanings(cell)
     if not meanings:
-        if re.fullmatch(r"[\d.,]+[eE][+-]?\d+", cell):
+        if not _EXPONENT.fullmatch(cell):
+            raise ValueError("is not a number")
+        if int(Decimal(cell).as_tuple().exponent) > 0:
             raise ValueError("may have lost digits to a spreadsheet; write it in full")
-        raise ValueError("is not a number")
+        return Decimal(cell)
     if mark in meanings:
         return meanings[mark]
     if len(set(meanings.values())) > 1:
@@ -110,7 +114,7 @@ def identifier(cell: Cell, _: Mark = None) -> str:
     """A name that travels in a FIX field."""
     value = text(cell)
     if not _IDENTIFIER.fullmatch(value):
-        raise ValueError("must be 1 to 64 plain ASCII characters")
+        raise ValueError("must be 1 to 64 plain ASCII characters, with a letter or digit")
     return value
 
 

@@ -77,7 +77,7 @@ def _falls_back(name: str) -> bool:
 
 def _key(heading: str) -> str:
     """Without the unit in brackets: `**Last Trade (Rs.)` is `last trade`."""
-    return column_key(re.sub(r"\(.*?\)", "", heading))
+    return column_key(re.sub(r"[(\[\uff08].*?[)\]\uff09]", "", heading))
 
 
 def _without_footnotes(sheet: Sheet, notes: list[Fault]) -> list[Row]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -31,7 +32,8 @@ class Sheet:
 
 def column_key(heading: str) -> str:
     """`Previous Close`, `previous-close` and `PreviousClose` are one heading."""
-    return re.sub(r"[\W_]+", "", heading.replace("%", "percent")).casefold()
+    heading = unicodedata.normalize("NFKC", heading).replace("%", "percent")
+    return re.sub(r"[\W_]+", "", heading).casefold()
 
 
 def read_sheet(path: Path, known: Callable[[str], bool], notes: list[Fault]) -> Sheet:

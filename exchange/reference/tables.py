@@ -22,6 +22,7 @@ from exchange.reference.sheets import Cell, Sheet, column_key, read_sheet
 
 Record = TypeVar("Record", bound=Struct)
 _SECRET = "password_hash"
+_FOR_PEOPLE = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def read_table(
             causes.append(f"the column {name} appears twice")
         elif name:
             columns[name] = index
-        elif heading:
+        elif heading and column_key(heading) not in _FOR_PEOPLE:
             causes.append(f"unknown column {heading!r}{suggest(heading, table.columns)}")
     missing = [name for name in table.required if name not in columns]
     causes += [f"the column {name} is missing" for name in missing]

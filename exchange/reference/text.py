@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BYTES_TO_JUDGE = 100
+_COHERENT = 0.3
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
@@ -36,7 +38,7 @@ def decode(data: bytes, path: Path, notes: list[Fault]) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         guess = None if encoding else _code_page(data)
         if guess is None:
-            cause = f"is not {encoding or 'readable'} text; save it as UTF-8"
+            cause = "is in an encoding that cannot be told for sure; save it as UTF-8"
             raise FolderError(Fault(str(path), line, cause)) from None
         cause = f"is not UTF-8, so it was read as {guess}; if a name looks wrong, save it as UTF-8"
         notes.append(Fault(str(path), line, cause))
@@ -47,10 +49,17 @@ def decode(data: bytes, path: Path, notes: list[Fault]) -> str:
 
 
 def _code_page(data: bytes) -> str | None:
+    """None where a guess could be wrong."""
+    as_utf8 = data.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if sum(not character.isascii() for character in as_utf8) >= 2 * broken + 1:
+        return None  # Mostly UTF-8, with a stray byte.
     # Lone accents among plain letters are Western European, and too few for a detector to judge.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data).best()
-    return None if best is None else best.encoding
+    words = b" ".join(re.findall(rb"(?:[\x80-\xff].?)+", data))
+    best = from_bytes(words).best()
+    sure = best is not None and len(words) >= _BYTES_TO_JUDGE and best.coherence >= _COHERENT
+    return best.encoding if best is not None and sure else None

@@ -39,6 +39,8 @@ class TomlFile:
             self.values: dict[str, Any] = tomllib.loads(self._text, parse_float=Decimal)
         except tomllib.TOMLDecodeError as error:
             raise FolderError(self._syntax_fault(str(error))) from None
+        if not self.values:
+            raise FolderError(Fault(str(path), 1, "sets nothing"))
 
     def _syntax_fault(self, error: str) -> Fault:
         lines = self._text.split("\n")

@@ -15,7 +15,8 @@ def load(folder, text, encoding="utf-8"):
 
 
 def test_overrides_are_laid_over_the_rulebook(tmp_path):
-    text = 'Rulebook = "CSE-2022"\r\n[Rules]\r\nTrip_Percent = 7.1\r\nholdings_check = "Boards"\r\nschedule.close = 15:00:00\r\n'
+    text = 'Rulebook = "CSE-2022"\r\n[Rules]\r\nTrip_Percent = 7.1\r\n'
+    text += 'holdings_check = "Boards"\r\nschedule.close = 15:00:00\r\n'
     rules = load(tmp_path, text, "utf-16").reference.rules
     assert (rules.trip_percent, rules.holdings_check, rules.lot) == (Decimal("7.1"), "boards", 1)
     assert rules.schedule == {"pre_open": "09:00", "open": "09:30", "close": "15:00:00"}
@@ -33,6 +34,7 @@ def test_a_copied_rulebook_is_found_by_path_and_its_faults_are_its_own(tmp_path)
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
+        ("# nothing", 1, "sets nothing"),
         ("partitons = 2", 1, "partitons is an unknown key; did you mean partitions?"),
         (
             "\n[rules]\nprice_band = 5",

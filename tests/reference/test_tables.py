@@ -9,6 +9,7 @@ from exchange.reference.folder import load_folder
 from support.folders import FILES, write_folder
 
 PLAIN = "symbol,name,previous_close,lot,issued\nABC,Café Ceylon,1250.5,1000,2500000\nXYZ,,20,,\n"
+UNSURE = "is in an encoding that cannot be told for sure; save it as UTF-8"
 SAVED = {
     "byte-order mark": PLAIN.encode("utf-8-sig"),
     "utf-16": PLAIN.replace(",", "\t").encode("utf-16"),
@@ -19,6 +20,11 @@ SAVED = {
     "headings": PLAIN.replace("symbol,name,previous_close", "SYMBOL, Name ,Previous Close"),
     "title and blank rows": "Securities, as at March\n\n,,,,\n" + PLAIN.replace("\n", "\n,,,,\n\n"),
     "trailing separators": PLAIN.replace("\n", ",,\n"),
+    "a column of remarks": PLAIN.replace("issued", "issued,Remarks").replace(
+        "2500000", "2500000,ok"
+    ),
+    "full-width digits": PLAIN.replace("1000", "\uff11\uff10\uff10\uff10"),
+    "an exponent with every digit": PLAIN.replace("1250.5", "1.2505E+03"),
     "separator hint": "sep=;\n" + PLAIN.replace(",", ";"),
     "thousands": PLAIN.replace("1250.5,1000,2500000", '"1,250.50","1,000","25,00,000"'),
     "decimal comma": PLAIN.replace(",", ";").replace(
@@ -102,6 +108,19 @@ def test_letter_case_of_flags_words_and_references(tmp_path):
     assert (held.account, held.symbol) == ("A1", "ABC")
 
 
+def test_a_code_page_is_detected_where_there_is_enough_to_go_on(tmp_path):
+    names = [
+        "Цейлонская чайная компания",
+        "Коммерческий банк развития",
+        "Национальная железная дорога",
+    ]
+    rows = "".join(
+        f"{symbol}{n or ''},{name}\n" for symbol in ("ABC", "XYZ") for n, name in enumerate(names)
+    )
+    folder = with_securities(tmp_path, f"symbol,name\n{rows}".encode("cp1251"))
+    assert [security.name for security in load_folder(folder).reference.securities] == names * 2
+
+
 def test_a_guessed_code_page_is_noted(tmp_path):
     notes = []
     load_folder(with_securities(tmp_path, SAVED["windows"]), notes)
@@ -112,6 +131,8 @@ def test_a_guessed_code_page_is_noted(tmp_path):
     ("content", "fault"),
     [
         ("", "line 1: has no header row that names its columns"),
+        ("symbol,name\nABC,\u0427\u0430\u0439\n".encode("cp1251"), f"line 2: {UNSURE}"),
+        ("symbol,name\nABC,Café à côté\n".encode() + b"XYZ,\xff\n", f"line 3: {UNSURE}"),
         ("name\nx\n", "line 1: the column symbol is missing"),
         (
             "symbol,prev_close\n",
@@ -144,7 +165,10 @@ def test_a_guessed_code_page_is_noted(tmp_path):
             "symbol,status\nABC,suspnded\n",
             "line 2: status 'suspnded' is unknown; did you mean suspended?",
         ),
-        ("symbol\nÅBC\n", "line 2: symbol 'ÅBC' must be 1 to 64 plain ASCII characters"),
+        (
+            "symbol\nÅBC\n",
+            "line 2: symbol 'ÅBC' must be 1 to 64 plain ASCII characters, with a letter or digit",
+        ),
     ],
 )
 def test_a_fault_names_its_file_line_and_cause(tmp_path, content, fault):
@@ -161,9 +185,11 @@ def test_every_fault_is_reported_at_once_and_no_password_is_shown(tmp_path):
     )
     assert faults(folder) == [
         "venue.toml, line 5: rules.lot must be a whole number above zero, not '0'",
-        "sessions.csv, line 2: password_hash is not an Argon2 hash; make one with `exchange hash-password`",
+        "sessions.csv, line 2: password_hash is not an Argon2 hash;"
+        " make one with `exchange hash-password`",
         "securities.csv, line 2: foreign_limit_percent needs the quantity in issued",
-        "holdings.csv, line 8: account 'A9' is not in accounts.csv; use one of A1, A2, A3, BARE, F1, F2",
+        "holdings.csv, line 8: account 'A9' is not in accounts.csv;"
+        " use one of A1, A2, A3, BARE, F1, F2",
         "holdings.csv, line 9: A1 ABC is already on line 2",
     ]
 

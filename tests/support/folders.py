@@ -4,7 +4,8 @@ HELD = 100_000
 FILES = {
     "securities.csv": "symbol,previous_close,issued\nABC,100,10000000\nXYZ,20,10000000\n",
     "sessions.csv": "comp_id,broker\nB1,B1\nB2,B2\nB3,B3\n",
-    "accounts.csv": "account,broker,foreign\nA1,B1,\nA2,B2,\nA3,B3,\nBARE,B1,\nF1,B1,yes\nF2,B2,yes\n",
+    "accounts.csv": "account,broker,foreign\nA1,B1,\nA2,B2,\nA3,B3,\n"
+    "BARE,B1,\nF1,B1,yes\nF2,B2,yes\n",
     "holdings.csv": "account,symbol,quantity\n"
     + "".join(f"{a},{s},{HELD}\n" for a in ("A1", "A2", "A3") for s in ("ABC", "XYZ")),
 }

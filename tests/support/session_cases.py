@@ -92,7 +92,9 @@ async def play(case, venue, port):
                 (int(tag), value)
                 for tag, value in (f.split("=", 1) for f in text.split("\x01") if f)
             ]
-            assert got and comparable(got.pairs) == comparable(wanted), f"line {number}: got {got}"
+            assert comparable(got.pairs if got else []) == comparable(wanted), (
+                f"line {number}: {got}"
+            )
         else:
             got = await open_now[who].read() if verb == "e" else None
             assert got is None, f"line {number}: got {got} in place of a disconnection"
