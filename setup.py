@@ -9,13 +9,13 @@ from setuptools import Distribution, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
 # Modules that define msgspec records stay plain: mypyc cannot compile their class bodies.
-PLAIN = {"__init__", "commands", "state"}
+PLAIN = {"__init__", "commands", "records", "state"}
 GATEWAY = (
     "execution_report feed gateway market_data order_entry peer reporter statuses translation "
-    "validation vocabulary"
+    "validation vocabulary debt trade_entry trade_reports"
 )
 COMPILED = [
-    *(str(path) for path in sorted(Path("exchange/core").glob("*.py")) if path.stem not in PLAIN),
+    *(str(path) for path in sorted(Path("exchange/core").rglob("*.py")) if path.stem not in PLAIN),
     *(str(path) for path in sorted(Path("exchange/fix").glob("*.py")) if path.stem not in PLAIN),
     *(f"exchange/gateway/{name}.py" for name in GATEWAY.split()),
     "exchange/reference/prices.py",

@@ -103,6 +103,13 @@
       <field name="TimeInForce" required="N"/>
       <field name="ExpireDate" required="N"/>
       <field name="ExpireTime" required="N"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
+      <field name="SettlDate" required="N"/>
+      <field name="Yield" required="N"/>
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
       <field name="OrigClOrdID" required="Y"/>
@@ -133,6 +140,13 @@
       <field name="TimeInForce" required="N"/>
       <field name="ExpireDate" required="N"/>
       <field name="ExpireTime" required="N"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
+      <field name="SettlDate" required="N"/>
+      <field name="Yield" required="N"/>
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
       <field name="ClOrdID" required="Y"/>
@@ -225,6 +239,18 @@
       <field name="Text" required="N"/>
       <field name="LastLiquidityInd" required="N"/>
       <field name="CopyMsgIndicator" required="N"/>
+      <field name="ExecRefID" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="Yield" required="N"/>
+      <field name="GrossTradeAmt" required="N"/>
+      <field name="AccruedInterestAmt" required="N"/>
+      <field name="NetMoney" required="N"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -258,6 +284,7 @@
         <field name="MDEntrySize" required="N"/>
         <field name="MDEntryDate" required="N"/>
         <field name="MDEntryTime" required="N"/>
+        <field name="TradingSessionID" required="N"/>
         <field name="NumberOfOrders" required="N"/>
       </group>
     </message>
@@ -272,6 +299,7 @@
         <field name="MDEntrySize" required="N"/>
         <field name="MDEntryDate" required="N"/>
         <field name="MDEntryTime" required="N"/>
+        <field name="TradingSessionID" required="N"/>
         <field name="NumberOfOrders" required="N"/>
       </group>
     </message>
@@ -289,6 +317,8 @@
       <group name="NoRelatedSym" required="N">
         <field name="Symbol" required="N"/>
         <field name="SecurityType" required="N"/>
+        <field name="MaturityDate" required="N"/>
+        <field name="CouponRate" required="N"/>
         <field name="SecurityDesc" required="N"/>
         <field name="Currency" required="N"/>
         <field name="RoundLot" required="N"/>
@@ -318,6 +348,143 @@
       <field name="BusinessRejectRefID" required="N"/>
       <field name="BusinessRejectReason" required="Y"/>
       <field name="Text" required="N"/>
+    </message>
+    <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
+      <field name="TradeReportID" required="Y"/>
+      <field name="TradeReportTransType" required="N"/>
+      <field name="TradeReportType" required="N"/>
+      <field name="TradeRequestID" required="N"/>
+      <field name="ExecType" required="N"/>
+      <field name="TotNumTradeReports" required="N"/>
+      <field name="LastRptRequested" required="N"/>
+      <field name="TradeReportRefID" required="N"/>
+      <field name="TrdMatchID" required="N"/>
+      <field name="ExecID" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <field name="PreviouslyReported" required="Y"/>
+      <field name="Symbol" required="Y"/>
+      <field name="EndDate" required="N"/>
+      <field name="Yield" required="N"/>
+      <field name="LastQty" required="Y"/>
+      <field name="LastPx" required="Y"/>
+      <field name="TradeDate" required="Y"/>
+      <field name="TransactTime" required="Y"/>
+      <field name="SettlDate" required="N"/>
+      <field name="MatchStatus" required="N"/>
+      <group name="NoSides" required="Y">
+        <field name="Side" required="Y"/>
+        <field name="OrderID" required="Y"/>
+        <field name="ClOrdID" required="N"/>
+        <group name="NoPartyIDs" required="N">
+          <field name="PartyID" required="N"/>
+          <field name="PartyIDSource" required="N"/>
+          <field name="PartyRole" required="N"/>
+        </group>
+        <field name="Account" required="N"/>
+        <field name="TradingSessionID" required="N"/>
+        <field name="GrossTradeAmt" required="N"/>
+        <field name="AccruedInterestAmt" required="N"/>
+        <field name="StartCash" required="N"/>
+        <field name="EndCash" required="N"/>
+        <field name="NetMoney" required="N"/>
+        <field name="Text" required="N"/>
+      </group>
+    </message>
+    <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
+      <field name="TradeReportID" required="Y"/>
+      <field name="TradeReportTransType" required="N"/>
+      <field name="TradeReportType" required="N"/>
+      <field name="ExecType" required="Y"/>
+      <field name="TrdRptStatus" required="N"/>
+      <field name="TradeReportRejectReason" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <field name="Symbol" required="Y"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="TradeCaptureReportRequest" msgtype="AD" msgcat="app">
+      <field name="TradeRequestID" required="Y"/>
+      <field name="TradeRequestType" required="Y"/>
+      <field name="SubscriptionRequestType" required="N"/>
+      <field name="OrderID" required="N"/>
+      <field name="TrdMatchID" required="N"/>
+      <field name="Symbol" required="N"/>
+      <group name="NoDates" required="N">
+        <field name="TradeDate" required="Y"/>
+      </group>
+      <field name="TradingSessionID" required="N"/>
+    </message>
+    <message name="TradeCaptureReportRequestAck" msgtype="AQ" msgcat="app">
+      <field name="TradeRequestID" required="Y"/>
+      <field name="TradeRequestType" required="Y"/>
+      <field name="TotNumTradeReports" required="N"/>
+      <field name="TradeRequestResult" required="Y"/>
+      <field name="TradeRequestStatus" required="Y"/>
+      <field name="Symbol" required="Y"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="RequestForPositions" msgtype="AN" msgcat="app">
+      <field name="PosReqID" required="Y"/>
+      <field name="PosReqType" required="Y"/>
+      <field name="SubscriptionRequestType" required="N"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
+      <field name="Account" required="Y"/>
+      <field name="AccountType" required="Y"/>
+      <field name="Symbol" required="N"/>
+      <field name="ClearingBusinessDate" required="Y"/>
+      <field name="TransactTime" required="Y"/>
+    </message>
+    <message name="RequestForPositionsAck" msgtype="AO" msgcat="app">
+      <field name="PosMaintRptID" required="Y"/>
+      <field name="PosReqID" required="N"/>
+      <field name="TotalNumPosReports" required="N"/>
+      <field name="PosReqResult" required="Y"/>
+      <field name="PosReqStatus" required="Y"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
+      <field name="Account" required="Y"/>
+      <field name="AccountType" required="Y"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="PositionReport" msgtype="AP" msgcat="app">
+      <field name="PosMaintRptID" required="Y"/>
+      <field name="PosReqID" required="N"/>
+      <field name="PosReqType" required="N"/>
+      <field name="TotalNumPosReports" required="N"/>
+      <field name="PosReqResult" required="Y"/>
+      <field name="ClearingBusinessDate" required="Y"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+      </group>
+      <field name="Account" required="Y"/>
+      <field name="AccountType" required="Y"/>
+      <field name="Symbol" required="N"/>
+      <field name="SettlPrice" required="Y"/>
+      <field name="SettlPriceType" required="Y"/>
+      <field name="PriorSettlPrice" required="Y"/>
+      <group name="NoPositions" required="N">
+        <field name="PosType" required="N"/>
+        <field name="LongQty" required="N"/>
+        <field name="ShortQty" required="N"/>
+      </group>
+    </message>
+    <message name="News" msgtype="B" msgcat="app">
+      <field name="OrigTime" required="N"/>
+      <field name="Headline" required="Y"/>
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="Y"/>
+      </group>
+      <group name="NoLinesOfText" required="Y">
+        <field name="Text" required="Y"/>
+      </group>
     </message>
   </messages>
   <trailer>
@@ -380,6 +547,7 @@
       <value enum="d" description="PEG_TO_LIMIT_PRICE"/>
       <value enum="e" description="WORK_TO_TARGET_STRATEGY"/>
     </field>
+    <field number="19" name="ExecRefID" type="STRING"/>
     <field number="21" name="HandlInst" type="CHAR">
       <value enum="1" description="AUTOMATED_EXECUTION_NO_INTERVENTION"/>
       <value enum="2" description="AUTOMATED_EXECUTION_INTERVENTION_OK"/>
@@ -387,6 +555,7 @@
     </field>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastQty" type="QTY"/>
+    <field number="33" name="NoLinesOfText" type="NUMINGROUP"/>
     <field number="34" name="MsgSeqNum" type="SEQNUM"/>
     <field number="35" name="MsgType" type="STRING">
       <value enum="0" description="HEARTBEAT"/>
@@ -398,6 +567,7 @@
       <value enum="8" description="EXECUTION_REPORT"/>
       <value enum="9" description="ORDER_CANCEL_REJECT"/>
       <value enum="A" description="LOGON"/>
+      <value enum="B" description="NEWS"/>
       <value enum="D" description="NEW_ORDER_SINGLE"/>
       <value enum="F" description="ORDER_CANCEL_REQUEST"/>
       <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
@@ -415,7 +585,14 @@
       <value enum="r" description="ORDER_MASS_CANCEL_REPORT"/>
       <value enum="x" description="SECURITY_LIST_REQUEST"/>
       <value enum="y" description="SECURITY_LIST"/>
+      <value enum="AD" description="TRADE_CAPTURE_REPORT_REQUEST"/>
+      <value enum="AE" description="TRADE_CAPTURE_REPORT"/>
       <value enum="AF" description="ORDER_MASS_STATUS_REQUEST"/>
+      <value enum="AN" description="REQUEST_FOR_POSITIONS"/>
+      <value enum="AO" description="REQUEST_FOR_POSITIONS_ACK"/>
+      <value enum="AP" description="POSITION_REPORT"/>
+      <value enum="AQ" description="TRADE_CAPTURE_REPORT_REQUEST_ACK"/>
+      <value enum="AR" description="TRADE_CAPTURE_REPORT_ACK"/>
     </field>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
@@ -448,6 +625,7 @@
       <value enum="P" description="PEGGED"/>
     </field>
     <field number="41" name="OrigClOrdID" type="STRING"/>
+    <field number="42" name="OrigTime" type="UTCTIMESTAMP"/>
     <field number="43" name="PossDupFlag" type="BOOLEAN"/>
     <field number="44" name="Price" type="PRICE"/>
     <field number="45" name="RefSeqNum" type="SEQNUM"/>
@@ -487,6 +665,7 @@
       <value enum="7" description="AT_THE_CLOSE"/>
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="64" name="SettlDate" type="LOCALMKTDATE"/>
     <field number="75" name="TradeDate" type="LOCALMKTDATE"/>
     <field number="89" name="Signature" type="DATA"/>
     <field number="90" name="SecureDataLen" type="LENGTH"/>
@@ -531,6 +710,7 @@
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="115" name="OnBehalfOfCompID" type="STRING"/>
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
+    <field number="118" name="NetMoney" type="AMT"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
@@ -542,17 +722,28 @@
     <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
     <field number="145" name="DeliverToLocationID" type="STRING"/>
     <field number="146" name="NoRelatedSym" type="NUMINGROUP"/>
+    <field number="148" name="Headline" type="STRING"/>
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="NEW"/>
+      <value enum="3" description="DONE_FOR_DAY"/>
       <value enum="4" description="CANCELED"/>
       <value enum="5" description="REPLACED"/>
+      <value enum="6" description="PENDING_CANCEL"/>
+      <value enum="7" description="STOPPED"/>
       <value enum="8" description="REJECTED"/>
+      <value enum="9" description="SUSPENDED"/>
+      <value enum="A" description="PENDING_NEW"/>
+      <value enum="B" description="CALCULATED"/>
       <value enum="C" description="EXPIRED"/>
       <value enum="D" description="RESTATED"/>
+      <value enum="E" description="PENDING_REPLACE"/>
       <value enum="F" description="TRADE"/>
+      <value enum="G" description="TRADE_CORRECT"/>
+      <value enum="H" description="TRADE_CANCEL"/>
       <value enum="I" description="ORDER_STATUS"/>
     </field>
     <field number="151" name="LeavesQty" type="QTY"/>
+    <field number="159" name="AccruedInterestAmt" type="AMT"/>
     <field number="167" name="SecurityType" type="STRING">
       <value enum="CORP" description="CORPORATE_BOND"/>
       <value enum="CS" description="COMMON_STOCK"/>
@@ -562,6 +753,8 @@
     </field>
     <field number="212" name="XmlDataLen" type="LENGTH"/>
     <field number="213" name="XmlData" type="DATA"/>
+    <field number="223" name="CouponRate" type="PERCENTAGE"/>
+    <field number="236" name="Yield" type="PERCENTAGE"/>
     <field number="262" name="MDReqID" type="STRING"/>
     <field number="263" name="SubscriptionRequestType" type="CHAR">
       <value enum="0" description="SNAPSHOT"/>
@@ -680,6 +873,7 @@
       <value enum="6" description="NOT_AUTHORIZED"/>
       <value enum="7" description="DELIVER_TO_FIRM_NOT_AVAILABLE_AT_THIS_TIME"/>
     </field>
+    <field number="381" name="GrossTradeAmt" type="AMT"/>
     <field number="383" name="MaxMessageSize" type="LENGTH"/>
     <field number="384" name="NoMsgTypes" type="NUMINGROUP"/>
     <field number="385" name="MsgDirection" type="CHAR">
@@ -693,7 +887,69 @@
       <value enum="1" description="ORDER_CANCEL_REQUEST"/>
       <value enum="2" description="ORDER_CANCEL"/>
     </field>
+    <field number="447" name="PartyIDSource" type="CHAR">
+      <value enum="B" description="BIC"/>
+      <value enum="C" description="GENERAL_IDENTIFIER"/>
+      <value enum="D" description="PROPRIETARY"/>
+      <value enum="E" description="ISO_COUNTRY_CODE"/>
+      <value enum="F" description="SETTLEMENT_ENTITY_LOCATION"/>
+      <value enum="G" description="MIC"/>
+      <value enum="H" description="CSD_PARTICIPANT"/>
+      <value enum="1" description="KOREAN_INVESTOR_ID"/>
+      <value enum="2" description="TAIWANESE_FOREIGN_INVESTOR_ID"/>
+      <value enum="3" description="TAIWANESE_TRADING_ACCT"/>
+      <value enum="4" description="MALAYSIAN_CENTRAL_DEPOSITORY"/>
+      <value enum="5" description="CHINESE_INVESTOR_ID"/>
+      <value enum="6" description="UK_NATIONAL_INSURANCE_OR_PENSION_NUMBER"/>
+      <value enum="7" description="US_SOCIAL_SECURITY_NUMBER"/>
+      <value enum="8" description="US_EMPLOYER_OR_TAX_ID_NUMBER"/>
+      <value enum="9" description="AUSTRALIAN_BUSINESS_NUMBER"/>
+      <value enum="A" description="AUSTRALIAN_TAX_FILE_NUMBER"/>
+      <value enum="I" description="ISITC_ACRONYM"/>
+    </field>
+    <field number="448" name="PartyID" type="STRING"/>
+    <field number="452" name="PartyRole" type="INT">
+      <value enum="1" description="EXECUTING_FIRM"/>
+      <value enum="2" description="BROKER_OF_CREDIT"/>
+      <value enum="3" description="CLIENT_ID"/>
+      <value enum="4" description="CLEARING_FIRM"/>
+      <value enum="5" description="INVESTOR_ID"/>
+      <value enum="6" description="INTRODUCING_FIRM"/>
+      <value enum="7" description="ENTERING_FIRM"/>
+      <value enum="8" description="LOCATE"/>
+      <value enum="9" description="FUND_MANAGER_CLIENT_ID"/>
+      <value enum="10" description="SETTLEMENT_LOCATION"/>
+      <value enum="11" description="ORDER_ORIGINATION_TRADER"/>
+      <value enum="12" description="EXECUTING_TRADER"/>
+      <value enum="13" description="ORDER_ORIGINATION_FIRM"/>
+      <value enum="14" description="GIVEUP_CLEARING_FIRM"/>
+      <value enum="15" description="CORRESPONDANT_CLEARING_FIRM"/>
+      <value enum="16" description="EXECUTING_SYSTEM"/>
+      <value enum="17" description="CONTRA_FIRM"/>
+      <value enum="18" description="CONTRA_CLEARING_FIRM"/>
+      <value enum="19" description="SPONSORING_FIRM"/>
+      <value enum="20" description="UNDERLYING_CONTRA_FIRM"/>
+      <value enum="21" description="CLEARING_ORGANIZATION"/>
+      <value enum="22" description="EXCHANGE"/>
+      <value enum="24" description="CUSTOMER_ACCOUNT"/>
+      <value enum="25" description="CORRESPONDENT_CLEARING_ORGANIZATION"/>
+      <value enum="26" description="CORRESPONDENT_BROKER"/>
+      <value enum="27" description="BUYER"/>
+      <value enum="28" description="CUSTODIAN"/>
+      <value enum="29" description="INTERMEDIARY"/>
+      <value enum="30" description="AGENT"/>
+      <value enum="31" description="SUB_CUSTODIAN"/>
+      <value enum="32" description="BENEFICIARY"/>
+      <value enum="33" description="INTERESTED_PARTY"/>
+      <value enum="34" description="REGULATORY_BODY"/>
+      <value enum="35" description="LIQUIDITY_PROVIDER"/>
+      <value enum="36" description="ENTERING_TRADER"/>
+      <value enum="37" description="CONTRA_TRADER"/>
+      <value enum="38" description="POSITION_ACCOUNT"/>
+    </field>
+    <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
     <field number="464" name="TestMessageIndicator" type="BOOLEAN"/>
+    <field number="487" name="TradeReportTransType" type="INT"/>
     <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="530" name="MassCancelRequestType" type="CHAR">
       <value enum="1" description="CANCEL_ORDERS_FOR_A_SECURITY"/>
@@ -715,6 +971,11 @@
       <value enum="1" description="INVALID_OR_UNKNOWN_SECURITY"/>
     </field>
     <field number="533" name="TotalAffectedOrders" type="INT"/>
+    <field number="541" name="MaturityDate" type="LOCALMKTDATE"/>
+    <field number="552" name="NoSides" type="NUMINGROUP">
+      <value enum="1" description="ONE_SIDE"/>
+      <value enum="2" description="BOTH_SIDES"/>
+    </field>
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
     <field number="559" name="SecurityListRequestType" type="INT">
@@ -733,6 +994,32 @@
     <field number="567" name="TradSesStatusRejReason" type="INT">
       <value enum="1" description="UNKNOWN_OR_INVALID_TRADING_SESSION_ID"/>
     </field>
+    <field number="568" name="TradeRequestID" type="STRING"/>
+    <field number="569" name="TradeRequestType" type="INT">
+      <value enum="0" description="ALL_TRADES"/>
+      <value enum="1" description="MATCHED_TRADES_MATCHING_CRITERIA"/>
+      <value enum="2" description="UNMATCHED_TRADES_THAT_MATCH_CRITERIA"/>
+      <value enum="3" description="UNREPORTED_TRADES_THAT_MATCH_CRITERIA"/>
+      <value enum="4" description="ADVISORIES_THAT_MATCH_CRITERIA"/>
+    </field>
+    <field number="570" name="PreviouslyReported" type="BOOLEAN"/>
+    <field number="571" name="TradeReportID" type="STRING"/>
+    <field number="572" name="TradeReportRefID" type="STRING"/>
+    <field number="573" name="MatchStatus" type="CHAR">
+      <value enum="0" description="COMPARED"/>
+      <value enum="1" description="UNCOMPARED"/>
+      <value enum="2" description="ADVISORY_OR_ALERT"/>
+    </field>
+    <field number="580" name="NoDates" type="NUMINGROUP"/>
+    <field number="581" name="AccountType" type="INT">
+      <value enum="1" description="CARRIED_CUSTOMER_SIDE"/>
+      <value enum="2" description="CARRIED_NON_CUSTOMER_SIDE"/>
+      <value enum="3" description="HOUSE_TRADER"/>
+      <value enum="4" description="FLOOR_TRADER"/>
+      <value enum="6" description="CARRIED_NON_CUSTOMER_SIDE_CROSS_MARGINED"/>
+      <value enum="7" description="HOUSE_TRADER_CROSS_MARGINED"/>
+      <value enum="8" description="JOINT_BACK_OFFICE_ACCOUNT"/>
+    </field>
     <field number="584" name="MassStatusReqID" type="STRING"/>
     <field number="585" name="MassStatusReqType" type="INT">
       <value enum="1" description="STATUS_FOR_ORDERS_FOR_A_SECURITY"/>
@@ -749,6 +1036,59 @@
     <field number="628" name="HopCompID" type="STRING"/>
     <field number="629" name="HopSendingTime" type="UTCTIMESTAMP"/>
     <field number="630" name="HopRefID" type="SEQNUM"/>
+    <field number="702" name="NoPositions" type="NUMINGROUP"/>
+    <field number="703" name="PosType" type="STRING">
+      <value enum="FIN" description="END_OF_DAY_QTY"/>
+      <value enum="ALC" description="ALLOCATION_TRADE_QTY"/>
+      <value enum="DLV" description="DELIVERY_QTY"/>
+      <value enum="TOT" description="TOTAL_TRANSACTION_QTY"/>
+    </field>
+    <field number="704" name="LongQty" type="QTY"/>
+    <field number="705" name="ShortQty" type="QTY"/>
+    <field number="710" name="PosReqID" type="STRING"/>
+    <field number="715" name="ClearingBusinessDate" type="LOCALMKTDATE"/>
+    <field number="721" name="PosMaintRptID" type="STRING"/>
+    <field number="724" name="PosReqType" type="INT">
+      <value enum="0" description="POSITIONS"/>
+      <value enum="1" description="TRADES"/>
+      <value enum="2" description="EXERCISES"/>
+      <value enum="3" description="ASSIGNMENTS"/>
+    </field>
+    <field number="727" name="TotalNumPosReports" type="INT"/>
+    <field number="728" name="PosReqResult" type="INT">
+      <value enum="0" description="VALID_REQUEST"/>
+      <value enum="1" description="INVALID_OR_UNSUPPORTED_REQUEST"/>
+      <value enum="2" description="NO_POSITIONS_FOUND_THAT_MATCH_CRITERIA"/>
+      <value enum="3" description="NOT_AUTHORIZED_TO_REQUEST_POSITIONS"/>
+      <value enum="4" description="REQUEST_FOR_POSITION_NOT_SUPPORTED"/>
+    </field>
+    <field number="729" name="PosReqStatus" type="INT">
+      <value enum="0" description="COMPLETED"/>
+      <value enum="2" description="REJECTED"/>
+    </field>
+    <field number="730" name="SettlPrice" type="PRICE"/>
+    <field number="731" name="SettlPriceType" type="INT">
+      <value enum="1" description="FINAL"/>
+      <value enum="2" description="THEORETICAL"/>
+    </field>
+    <field number="734" name="PriorSettlPrice" type="PRICE"/>
+    <field number="748" name="TotNumTradeReports" type="INT"/>
+    <field number="749" name="TradeRequestResult" type="INT">
+      <value enum="0" description="SUCCESSFUL"/>
+      <value enum="1" description="INVALID_OR_UNKNOWN_INSTRUMENT"/>
+      <value enum="8" description="TRADE_REQUEST_TYPE_NOT_SUPPORTED"/>
+    </field>
+    <field number="750" name="TradeRequestStatus" type="INT">
+      <value enum="0" description="ACCEPTED"/>
+      <value enum="1" description="COMPLETED"/>
+      <value enum="2" description="REJECTED"/>
+    </field>
+    <field number="751" name="TradeReportRejectReason" type="INT">
+      <value enum="1" description="INVALID_PARTY_ONFORMATION"/>
+      <value enum="2" description="UNKNOWN_INSTRUMENT"/>
+      <value enum="3" description="UNAUTHORIZED_TO_REPORT_TRADES"/>
+      <value enum="99" description="OTHER"/>
+    </field>
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
@@ -756,8 +1096,26 @@
       <value enum="1" description="ADDED_LIQUIDITY"/>
       <value enum="2" description="REMOVED_LIQUIDITY"/>
     </field>
+    <field number="856" name="TradeReportType" type="INT">
+      <value enum="0" description="SUBMIT"/>
+      <value enum="1" description="ALLEGED"/>
+      <value enum="2" description="ACCEPT"/>
+      <value enum="3" description="DECLINE"/>
+      <value enum="4" description="ADDENDUM"/>
+      <value enum="5" description="NO"/>
+      <value enum="6" description="TRADE_REPORT_CANCEL"/>
+      <value enum="7" description="LOCKED_IN"/>
+    </field>
+    <field number="880" name="TrdMatchID" type="STRING"/>
     <field number="893" name="LastFragment" type="BOOLEAN"/>
     <field number="911" name="TotNumReports" type="INT"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
+    <field number="917" name="EndDate" type="LOCALMKTDATE"/>
+    <field number="921" name="StartCash" type="AMT"/>
+    <field number="922" name="EndCash" type="AMT"/>
+    <field number="939" name="TrdRptStatus" type="INT">
+      <value enum="0" description="ACCEPTED"/>
+      <value enum="1" description="REJECTED"/>
+    </field>
   </fields>
 </fix>

@@ -46,7 +46,8 @@ def _check_restarts(floor):
 
     before = floor.server.inspect(look)
     for cleanly in (False, True):
-        floor.restart(cleanly)
+        floor.end(cleanly)
+        floor.start(with_api=False)
         assert floor.server.inspect(look) == before
 
 

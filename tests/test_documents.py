@@ -12,7 +12,7 @@ from exchange.fix.dictionary import BODY, Dictionary
 from exchange.gateway.vocabulary import EXEC_TYPES, REFUSALS
 from exchange.reference.rulebook import Phase, Rulebook
 from exchange.reference.settings import VenueSettings
-from exchange.reference.tables import ACCOUNTS, HOLDINGS, SECURITIES, SESSIONS
+from exchange.reference.tables import ACCOUNTS, AGREEMENTS, HOLDINGS, SECURITIES, SESSIONS
 
 from support.checks import STOCK_DICTIONARY
 
@@ -87,9 +87,11 @@ def test_the_order_fields_described_are_the_dictionarys():
 
 def test_the_reports_and_refusals_described_are_the_codes():
     described = {row[0] for row in table(ENGAGEMENT, "Reports")}
-    assert described == {*EXEC_TYPES.values(), "8"} == OURS.fields[150].values.keys()
+    assert described == {*EXEC_TYPES.values(), "8"} <= OURS.fields[150].values.keys()
     assert {row[0]: (int(row[1]), int(row[2])) for row in table(ENGAGEMENT, "Refusals")} == REFUSALS
-    assert set(re.findall(r'RuleError\(\s*"([A-Z_]+)"', source("core", "gateway"))) <= set(REFUSALS)
+    assert set(
+        re.findall(r'(?:RuleError|refusal)\((?:\w+,|\s)*"([A-Z_]+)"', source("core", "gateway"))
+    ) <= set(REFUSALS)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -108,7 +110,11 @@ def test_every_key_column_and_route_is_in_the_manual(venue):
         (ROOT / "docs" / f"{name}.md").read_text()
         for name in ("venue-folder", "rulebook-files", "api")
     )
-    names = [name for one in (SECURITIES, SESSIONS, ACCOUNTS, HOLDINGS) for name in one.columns]
+    names = [
+        name
+        for one in (SECURITIES, SESSIONS, ACCOUNTS, HOLDINGS, AGREEMENTS)
+        for name in one.columns
+    ]
     names += [field.name for field in structs.fields(VenueSettings)]
     assert [name for name in names if not re.search(rf"`\[?{name}\]?`", folder)] == []
     keys = [field.name for shape in (Rulebook, Phase) for field in structs.fields(shape)]

@@ -5,8 +5,10 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
 
 from rich.console import Console
 from rich.live import Live
@@ -17,21 +19,22 @@ from exchange.bundled import SAMPLE_SECURITIES
 from exchange.cli.serve import Ports, Running, run, running
 from exchange.operations import views
 from exchange.operations.logs import configure_logs
+from exchange.operations.statistics import market_statistics
 from exchange.reference.exchange_list import read_exchange_list
 from exchange.reference.folder import load_folder
 from exchange.reference.new_folder import OPENING_BALANCE, SAMPLE_BROKERS, write_folder
 from exchange.reference.records import VenueFolder
+from exchange.reference.rulebook import Rulebook
 from exchange.testing.brokers import OrderFlow, SimulatedBroker, trade
 from exchange.testing.client import Client
+from exchange.testing.showcase import Showcase
 from exchange.venue.venue import Options
 
 _SIMULATED = {f"SIM{number}": f"SIMACC{number}" for number in range(1, 5)}
 _ORDERS_A_SECOND = 12
-_ALWAYS_OPEN = """
-weekend = []
-holiday_country = ""
-schedule = { pre_open = "00:00", open = "00:00", close = "23:59:59" }
-"""
+_END_OF_DAY = 86_399
+# A board with hours of its own takes this many seconds over each step, starting now.
+_STEP_SECONDS = 60
 
 
 def run_demo(rulebook: str, ports: Ports) -> None:
@@ -46,9 +49,25 @@ def _demo_folder(rulebook: str) -> Iterator[tuple[VenueFolder, Path]]:
         path = Path(name)
         securities = read_exchange_list(SAMPLE_SECURITIES, []).securities
         write_folder(path, rulebook, securities, SAMPLE_BROKERS | _SIMULATED)
+        always_open = _always_open(load_folder(path).reference.rules)
         with (path / "venue.toml").open("a") as settings:
-            settings.write(_ALWAYS_OPEN)
+            settings.write(always_open)
         yield load_folder(path), path / "data"
+
+
+def _always_open(rules: Rulebook) -> str:
+    """Settings that stretch the last continuous phase over every day."""
+    phases = list(rules.phases.values())
+    trading = max(n for n, phase in enumerate(phases) if phase.matching == "continuous")
+    seconds = {phase.starts: 0 if n <= trading else _END_OF_DAY for n, phase in enumerate(phases)}
+    now = datetime.now(ZoneInfo(rules.timezone))
+    start = now.hour * 3600 + now.minute * 60 + now.second
+    for step, name in enumerate([name for name in rules.schedule if name not in seconds]):
+        seconds[name] = min(start + step * _STEP_SECONDS, _END_OF_DAY)
+    times = "".join(
+        f'schedule.{name} = "{timedelta(seconds=at)}"\n' for name, at in seconds.items()
+    )
+    return f'weekend = []\nholiday_country = ""\n{times}'
 
 
 async def _main(folder: VenueFolder, options: Options, ports: Ports) -> None:
@@ -60,12 +79,13 @@ async def _main(folder: VenueFolder, options: Options, ports: Ports) -> None:
             )
             for name, account in _SIMULATED.items()
         ]
+        flow, showcase = OrderFlow(up.venue.market, seed=1), Showcase(up.venue, *brokers[:2])
         async with asyncio.TaskGroup() as group:
-            trading = group.create_task(
-                trade(brokers, OrderFlow(folder.reference, seed=1), _ORDERS_A_SECOND)
-            )
+            work = [trade(brokers, flow, _ORDERS_A_SECOND), showcase.run()]
+            tasks = [group.create_task(one) for one in work]
             await _show_market(up)
-            trading.cancel()
+            for task in tasks:
+                task.cancel()
 
 
 def _invitation(up: Running) -> str:
@@ -74,7 +94,8 @@ def _invitation(up: Running) -> str:
     )
     invitation = (
         f"\nLog on as {logins}.\n"
-        f"There is no password, and each account holds {OPENING_BALANCE:,} of every security.\n"
+        f"There is no password, and each account holds {OPENING_BALANCE:,}"
+        " of every local security.\n"
     )
     return invitation + "Ctrl-C closes the market and removes its files.\n"
 
@@ -84,7 +105,11 @@ async def _show_market(up: Running) -> None:
     console, on_terminal = Console(), sys.stdout.isatty()
 
     async def board() -> Table:
-        return _table([views.security(listing, 1) for listing in up.venue.market.listings.values()])
+        market = up.venue.market
+        table = _table([views.security(listing, 1) for listing in market.listings.values()])
+        if (index := market.context.rules.index) is not None:
+            table.add_row(index.symbol, "", "", market_statistics(market).index, style="bold")
+        return table
 
     with Live(console=console, auto_refresh=False) as live:
         pause = 0.3

@@ -42,7 +42,7 @@ def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
         )
     quoted = shlex.quote(str(folder))
     print(f"Wrote {folder}, with the sessions {', '.join(SAMPLE_BROKERS)}.")
-    print(f"Each has one account, which holds {OPENING_BALANCE:,} of every security.")
+    print(f"Each has accounts that hold {OPENING_BALANCE:,} of every security.")
     print(f"Run it with: exchange serve {quoted} --data {shlex.quote(str(folder / 'data'))}")
 
 
@@ -83,6 +83,7 @@ def _understood(folder: VenueFolder) -> dict[str, Any]:
             for session in folder.sessions
         ],
         "accounts": [structs.asdict(account) for account in reference.accounts],
+        "agreements": [structs.asdict(agreement) for agreement in reference.agreements],
         "holdings": [structs.asdict(holding) for holding in reference.holdings],
     }
 

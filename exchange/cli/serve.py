@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import os
+import resource
 import secrets
 import signal
 from collections.abc import AsyncIterator, Coroutine
@@ -25,6 +26,7 @@ from exchange.venue.sequencer import Sequencer
 from exchange.venue.venue import Options, listen, open_venue
 
 TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
+_DESCRIPTORS = 8192
 
 log = structlog.get_logger()
 
@@ -75,6 +77,7 @@ def run_serve(path: Path, options: Options, ports: Ports, log_json: bool) -> Non
 
 @asynccontextmanager
 async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncIterator[Running]:
+    _allow_more_sockets()
     stop_asked = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if (
@@ -98,6 +101,15 @@ async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncI
             gc.freeze()
             gc.set_threshold(50_000, 50, 1000)
             yield Running(venue, bound, None if given else token, stop_asked)
+
+
+def _allow_more_sockets() -> None:
+    """The usual limit, 256 on macOS, could leave the journal without a descriptor."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < _DESCRIPTORS:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (_DESCRIPTORS if hard < 0 else min(_DESCRIPTORS, hard), hard)
+        )
 
 
 def run(main: Coroutine[Any, Any, None]) -> None:

@@ -17,6 +17,8 @@ _FIXED = (
     "expire_time",
     "minimum_fill",
     "disclosed",
+    "contra_broker",
+    "settlement_date",
 )
 _ONCE_ELECTED = {"stop": "market", "stop_limit": "limit"}
 

@@ -13,12 +13,13 @@ def widening_vwap(day: Statistics, rules: Rulebook, ticks: TickTable) -> int | N
     """CSE 2022 rule 12.1: whole hours back from the last trade, until they hold enough volume."""
     # A new issue has no close to fall back on, and rule 2.4 leaves its price to the market.
     enough = rules.closing_volume if day.previous_close is not None else 1
-    if day.volume < enough:
+    trades = [trade for trade in day.trades if trade.sets_prices()]
+    if day.priced_volume < enough:
         return day.previous_close
     window = rules.closing_window_minutes * 60 * SECOND
-    start = day.trades[-1].time - window
+    start = trades[-1].time - window
     volume = value = 0
-    for trade in reversed(day.trades):
+    for trade in reversed(trades):
         if trade.time < start and volume >= rules.closing_volume:
             break
         while trade.time < start:

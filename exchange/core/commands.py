@@ -10,19 +10,27 @@ from typing import Literal
 from msgspec import Struct
 
 from exchange.reference.records import Reference, SelfTradePrevention
-from exchange.reference.rulebook import OrderType, TimeInForce
+from exchange.reference.rulebook import MAIN, OrderType, TimeInForce
 
 Side = Literal["buy", "sell"]
+CancellationGround = Literal[
+    "agreed", "declined", "unqualified_buyer", "custodian_rejected", "failed_settlement"
+]
 
 
 class _Command(Struct, frozen=True, array_like=True):
     pass
 
 
-class NewOrder(_Command, frozen=True, tag=1, gc=False):
-    """Also an order's terms for the rest of its life: an amendment makes a changed copy."""
+class SecurityCommand(_Command, frozen=True):
+    """Goes only to the partition that owns the symbol."""
 
     symbol: str
+
+
+class NewOrder(SecurityCommand, frozen=True, tag=1, gc=False):
+    """Also an order's terms for the rest of its life: an amendment makes a changed copy."""
+
     session: str
     client_id: str
     order_id: int
@@ -40,12 +48,14 @@ class NewOrder(_Command, frozen=True, tag=1, gc=False):
     minimum_fill: int | None = None
     disclosed: int | None = None
     self_trade_prevention: SelfTradePrevention = "off"
+    contra_broker: str | None = None
+    settlement_date: date | None = None
+    all_or_none: bool = False
 
 
-class AmendOrder(_Command, frozen=True, tag=2, gc=False):
+class AmendOrder(SecurityCommand, frozen=True, tag=2, gc=False):
     """What the broker restated and may not change is carried so that the core can compare it."""
 
-    symbol: str
     session: str
     client_id: str
     order_id: int
@@ -62,10 +72,11 @@ class AmendOrder(_Command, frozen=True, tag=2, gc=False):
     minimum_fill: int | None = None
     disclosed: int | None = None
     board: str | None = None
+    contra_broker: str | None = None
+    settlement_date: date | None = None
 
 
-class CancelOrder(_Command, frozen=True, tag=3, gc=False):
-    symbol: str
+class CancelOrder(SecurityCommand, frozen=True, tag=3, gc=False):
     session: str
     client_id: str
     order_id: int
@@ -78,6 +89,16 @@ class Refused(_Command, frozen=True, tag=4, gc=False):
 
     session: str
     client_id: str
+    code: str
+    cause: str
+
+
+class RefusedChange(SecurityCommand, frozen=True, tag=24):
+    """A refused amendment or cancellation. It queues, to learn the order's status in its turn."""
+
+    session: str
+    client_id: str
+    order_id: int
     code: str
     cause: str
 
@@ -95,15 +116,30 @@ class Configure(_Command, frozen=True, tag=6):
     reference: Reference
 
 
+class Step(Struct, frozen=True, array_like=True):
+    time: int
+    track: str
+    phase: str
+
+
 class StartDay(_Command, frozen=True, tag=7):
-    """`market_days` runs from today to beyond the longest order's life."""
+    """`market_days` runs from today to beyond the longest order's life and settlement."""
 
     market_days: tuple[date, ...]
-    midnight: int
+    # Times of day are counted from noon, which no change to summer time moves.
+    noon: int
+    timetable: tuple[Step, ...]
+
+
+class Retime(_Command, frozen=True, tag=12):
+    """Replaces what is left of today's timetable."""
+
+    timetable: tuple[Step, ...]
 
 
 class EnterPhase(_Command, frozen=True, tag=8):
     phase: str
+    track: str = MAIN
 
 
 class RunTimers(_Command, frozen=True, tag=9):
@@ -114,9 +150,105 @@ class HaltMarket(_Command, frozen=True, tag=10):
     halted: bool
 
 
-class HaltSecurity(_Command, frozen=True, tag=11):
-    symbol: str
+class HaltSecurity(SecurityCommand, frozen=True, tag=11):
     halted: bool
+
+
+class MoveShares(SecurityCommand, frozen=True, tag=13):
+    """A deposit has no source, and a withdrawal no destination."""
+
+    quantity: int
+    source: str | None
+    destination: str | None
+
+
+class DeclareShort(SecurityCommand, frozen=True, tag=14):
+    board: str
+    account: str
+    quantity: int
+    price: int | None
+
+
+class AonNotice(SecurityCommand, frozen=True, tag=15):
+    board: str
+    side: Side
+    account: str
+    quantity: int
+    price: int
+    # The quantity of each member's account.
+    consortium: dict[str, int] = {}
+    short_list: tuple[str, ...] = ()
+
+
+class AonConsortium(SecurityCommand, frozen=True, tag=16):
+    board: str
+    account: str
+    members: dict[str, int]
+
+
+class ExtendAon(SecurityCommand, frozen=True, tag=17):
+    """By one market day, or at a bidding broker's request by some minutes."""
+
+    board: str
+    broker: str | None = None
+    minutes: int = 0
+
+
+class WithdrawAon(SecurityCommand, frozen=True, tag=18):
+    board: str
+
+
+class AskToCancelTrade(SecurityCommand, frozen=True, tag=19):
+    session: str
+    client_id: str
+    broker: str
+    number: int
+    agrees: bool
+
+
+class CancelTrade(SecurityCommand, frozen=True, tag=20):
+    number: int
+    ground: CancellationGround
+
+
+class RepoTerms(Struct, frozen=True):
+    """What both sides must enter alike. A substitution leaves the money and the end date out."""
+
+    symbol: str
+    quantity: int
+    start_date: date
+    repurchase_date: date | None = None
+    purchase_price: int | None = None
+    repurchase_price: int | None = None
+    rate: int | None = None
+
+
+class EnterRepo(_Command, frozen=True, tag=21):
+    session: str
+    client_id: str
+    broker: str
+    account: str
+    lends: bool
+    contra_broker: str
+    purpose: Literal["purchase", "roll_over", "substitution"]
+    terms: RepoTerms
+    # The repo that is rolled over or whose collateral is substituted.
+    repo_id: str | None = None
+    # What the two brokers call this deal, if they have several pending.
+    deal: str | None = None
+    replaces: str | None = None
+    # A substitution's written agreement.
+    agreement: str | None = None
+
+
+class WithdrawRepo(_Command, frozen=True, tag=22):
+    session: str
+    client_id: str
+    entry_id: str
+
+
+class DefaultRepo(_Command, frozen=True, tag=23):
+    repo_id: str
 
 
 Command = (
@@ -124,11 +256,24 @@ Command = (
     | AmendOrder
     | CancelOrder
     | Refused
+    | RefusedChange
     | MassCancel
     | Configure
     | StartDay
+    | Retime
     | EnterPhase
     | RunTimers
     | HaltMarket
     | HaltSecurity
+    | MoveShares
+    | DeclareShort
+    | AonNotice
+    | AonConsortium
+    | ExtendAon
+    | WithdrawAon
+    | AskToCancelTrade
+    | CancelTrade
+    | EnterRepo
+    | WithdrawRepo
+    | DefaultRepo
 )

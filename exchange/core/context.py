@@ -6,8 +6,12 @@ Every partition holds its own copy, kept equal by the commands that go to them a
 from datetime import date
 from heapq import heappop, heappush
 
+from exchange.core.commands import Step
 from exchange.core.events import Event
+from exchange.core.statistics import TradeKind
+from exchange.reference.calendar import SECOND, clock_time
 from exchange.reference.records import Account, Reference
+from exchange.reference.rulebook import MAIN, AonRules
 
 
 class Context:
@@ -15,7 +19,14 @@ class Context:
         self.reference = reference
         self.rules = reference.rules
         self.accounts: dict[str, Account] = {}
+        # The broker of every session that there has ever been.
+        self.session_owners: dict[str, str] = {}
         self.default_board = ""
+        # By board.
+        self.offers: dict[str, frozenset[str]] = {}
+        self.trade_kinds: dict[str, TradeKind] = {}
+        # The phase that each track is in, and the main one's again for speed.
+        self.phase_names: dict[str, str] = {}
         self.phase_name = self.rules.resting_phase
         self.phase = self.rules.phases[self.phase_name]
         self.halted = False
@@ -23,7 +34,9 @@ class Context:
         # Counts market days, so that a holiday declared later does not shorten an order's life.
         self.day_number = 0
         self.market_days: tuple[date, ...] = ()
-        self.midnight = 0
+        self.noon = 0
+        # The steps that are still to come today.
+        self.timetable: tuple[Step, ...] = ()
         # Where the command in hand puts its events.
         self.events: list[Event] = []
         # A heap of (time, symbol, order ID).
@@ -34,13 +47,32 @@ class Context:
         self.reference = reference
         self.rules = reference.rules
         self.accounts = {account.account: account for account in reference.accounts}
+        self.session_owners |= reference.session_brokers
         self.default_board = next(iter(self.rules.boards))
-        known = self.phase_name in self.rules.phases
-        self.enter_phase(self.phase_name if known else self.rules.resting_phase)
+        for name, board in self.rules.boards.items():
+            accepted = [phase.accepts for phase in (board.phases or self.rules.phases).values()]
+            self.offers[name] = board.offers or frozenset[str]().union(*accepted)
+            self.trade_kinds[name] = TradeKind(
+                name,
+                "prices" in board.updates,
+                "trades" in board.updates,
+                isinstance(board, AonRules),
+                board.settlement_days,
+            )
+        before, self.phase_names = self.phase_names, {}
+        for track, phases in self.rules.tracks.items():
+            name = before.get(track, "")
+            self.set_phase(track, name if name in phases and self.timetable else list(phases)[-1])
 
-    def enter_phase(self, name: str) -> None:
-        self.phase_name = name
-        self.phase = self.rules.phases[name]
+    def set_phase(self, track: str, name: str) -> None:
+        self.phase_names[track] = name
+        if track == MAIN:
+            self.phase_name = name
+            self.phase = self.rules.phases[name]
+
+    def today_at(self, time_of_day: str) -> int:
+        time = clock_time(time_of_day)
+        return self.noon + (((time.hour - 12) * 60 + time.minute) * 60 + time.second) * SECOND
 
     def is_foreign(self, account: str) -> bool:
         known = self.accounts.get(account)

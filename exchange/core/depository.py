@@ -12,10 +12,16 @@ class Holding:
         # The shadow balance: what open sell orders have claimed.
         self.reserved = 0
         self.locked = 0
+        # Bought and not yet settled.
+        self.uncleared = 0
         self.on_order = 0
 
     def available(self) -> int:
         return self.balance - self.reserved - self.locked
+
+    def cleared(self) -> int:
+        """Sales are taken from cleared shares first."""
+        return max(0, self.balance - self.locked - self.uncleared)
 
 
 class Depository:
@@ -33,6 +39,10 @@ class Depository:
         holding.balance += quantity
         if holding.foreign:
             self.foreign_total += quantity
+
+    def move(self, source: Holding, destination: Holding, quantity: int) -> None:
+        self.credit(source, -quantity)
+        self.credit(destination, quantity)
 
     def commit(self, holding: Holding, buying: bool, quantity: int) -> None:
         """Sets shares or foreign headroom aside for an order. A negative quantity frees them."""

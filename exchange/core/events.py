@@ -2,11 +2,14 @@
 
 from typing import Literal
 
-from exchange.core.commands import NewOrder
+from exchange.core.commands import EnterRepo, NewOrder, RepoTerms
 from exchange.core.order import Order, OrderStatus
 from exchange.core.statistics import Trade
 
-ExecutionKind = Literal["new", "fill", "amended", "elected", "cancelled", "expired", "status"]
+ExecutionKind = Literal[
+    "new", "fill", "amended", "elected", "cancelled", "expired", "status", "trade_cancelled"
+]
+Stage = Literal["asked", "agreed", "declined"]
 
 
 class Event:
@@ -43,6 +46,40 @@ class HaltChanged(Event):
     def __init__(self, symbol: str, reason: str | None) -> None:
         self.symbol = symbol
         self.reason = reason
+
+
+class Announcement(Event):
+    """News for the whole market."""
+
+    def __init__(self, symbol: str, headline: str, text: str) -> None:
+        self.symbol = symbol
+        self.headline = headline
+        self.text = text
+
+
+class CancellationNotice(Event):
+    """Tells one side of a trade where a request to cancel it stands."""
+
+    def __init__(self, symbol: str, trade: Trade, buying: bool, stage: Stage, text: str) -> None:
+        self.symbol = symbol
+        self.trade = trade
+        self.buying = buying
+        self.stage = stage
+        self.text = text
+
+
+class RepoNotice(Event):
+    """Tells the broker behind an entry what has become of it, or of the repo that it made."""
+
+    def __init__(
+        self, entry: EnterRepo, terms: RepoTerms, repo_id: str | None, code: str, text: str
+    ) -> None:
+        self.symbol = terms.symbol
+        self.entry = entry
+        self.terms = terms
+        self.repo_id = repo_id
+        self.code = code
+        self.text = text
 
 
 class RuleError(Exception):

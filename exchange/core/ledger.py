@@ -8,10 +8,11 @@ from typing import Literal
 
 from exchange.core.commands import NewOrder
 from exchange.core.context import Context
-from exchange.core.depository import Depository
-from exchange.core.events import Execution, ExecutionKind, HaltChanged, RuleError
+from exchange.core.depository import Depository, Holding
+from exchange.core.events import Announcement, Execution, ExecutionKind, HaltChanged, RuleError
 from exchange.core.order import Order
-from exchange.core.statistics import Statistics, Trade
+from exchange.core.records import Fee
+from exchange.core.statistics import Statistics, Trade, TradeKind
 from exchange.reference.prices import percent_of, price_text
 from exchange.reference.records import Security
 
@@ -23,10 +24,16 @@ class Ledger:
         self.context = context
         self.depository = Depository()
         self.statistics = Statistics(security.previous_close)
+        # Earlier days, oldest first, for as long as any of their trades is unsettled.
+        self.past_days: list[Statistics] = []
+        # For market data, which has shown these trades. Emptied each day.
+        self.cancelled_trades: list[Trade] = []
+        self.fees: list[Fee] = []
         # Finished orders stay until the next day starts, to answer status requests.
         self.orders: dict[int, Order] = {}
         self.trade_count = 0
         self.priority_count = 0
+        self.checks_every_sale = True
         self.halt_reason: str | None = None
         self.tripped = False
         self.trip_reference = security.previous_close
@@ -49,35 +56,48 @@ class Ledger:
     def open_orders(self) -> list[Order]:
         return [order for order in self.orders.values() if order.leaves]
 
-    def check_cover(self, account: str, buying: bool, quantity: int) -> None:
+    def holding(self, account: str) -> Holding:
+        holding = self.depository.holdings.get(account)
+        return holding or self.depository.open(account, self.context.is_foreign(account))
+
+    def check_cover(self, account: str, buying: bool, quantity: int, always: bool) -> None:
         """The last two checks of CSE 2022 rule 2.1, for a quantity about to be committed."""
-        security, rules = self.security, self.context.rules
         if buying:
-            percent = security.foreign_limit_percent
-            if percent is not None and self.context.is_foreign(account):
-                room = percent_of(security.issued or 0, percent) - self.depository.foreign_total
-                if quantity > room:
-                    raise RuleError(
-                        "FOREIGN_LIMIT",
-                        f"foreign accounts may buy {max(room, 0)} more {self.symbol} within the"
-                        f" {percent}% limit, not {quantity}{rules.cite('validation')}",
-                    )
-        elif rules.holdings_check == "all" or security.currency not in (None, rules.currency):
-            holding = self.depository.holdings.get(account)
-            available = 0 if holding is None else holding.available()
-            if quantity > available:
+            if self.security.foreign_limit_percent is not None and self.context.is_foreign(account):
+                self.check_foreign_room(quantity)
+        elif always or self.checks_every_sale:
+            self.check_holding(account, quantity)
+
+    def check_foreign_room(self, quantity: int) -> None:
+        percent = self.security.foreign_limit_percent
+        if percent is not None and quantity:
+            room = percent_of(self.security.issued or 0, percent) - self.depository.foreign_total
+            if quantity > room:
                 raise RuleError(
-                    "HOLDINGS",
-                    f"{account} has {max(available, 0)} {self.symbol} free to sell, not"
-                    f" {quantity}{rules.cite('validation')}",
+                    "FOREIGN_LIMIT",
+                    f"foreign accounts may buy {max(room, 0)} more {self.symbol} within the"
+                    f" {percent}% limit, not {quantity}{self.context.rules.cite('validation')}",
                 )
 
-    def accept(self, terms: NewOrder) -> Order:
-        account = terms.account
+    def check_holding(self, account: str, quantity: int) -> None:
         holding = self.depository.holdings.get(account)
-        if holding is None:
-            holding = self.depository.open(account, self.context.is_foreign(account))
-        order = Order(terms, holding, self.context.day_number)
+        available = 0 if holding is None else holding.available()
+        if quantity > available:
+            raise RuleError(
+                "HOLDINGS",
+                f"{account} has {max(available, 0)} {self.symbol} free to sell, not"
+                f" {quantity}{self.context.rules.cite('validation')}",
+            )
+
+    def check_cleared(self, account: str, quantity: int, topic: str) -> None:
+        holding = self.depository.holdings.get(account)
+        free = 0 if holding is None else max(0, holding.cleared() - holding.reserved)
+        if quantity > free:
+            cause = f"{account} has {free} {self.symbol} cleared and free, not {quantity}"
+            raise RuleError("HOLDINGS", cause + self.context.rules.cite(topic))
+
+    def accept(self, terms: NewOrder) -> Order:
+        order = Order(terms, self.holding(terms.account), self.context.day_number)
         self.admit(order)
         self.report("new", order)
         return order
@@ -86,9 +106,18 @@ class Ledger:
         """Takes in an order that is new, or that comes from a snapshot."""
         self.orders[order.id] = order
         self.depository.commit(order.holding, order.buying, order.leaves)
-        expire_time = order.terms.expire_time
-        if expire_time is not None and order.leaves:
-            self.context.set_timer(expire_time, self.symbol, order.id)
+        if order.deadline is not None and order.leaves:
+            self.set_deadline(order, order.deadline)
+
+    def set_deadline(self, order: Order, time: int) -> None:
+        order.deadline = time
+        self.context.set_timer(time, self.symbol, order.id)
+
+    def charge(self, broker: str, amount: int, reason: str) -> None:
+        self.fees.append(Fee(self.context.time, broker, amount, reason))
+
+    def announce(self, headline: str, text: str) -> None:
+        self.context.events.append(Announcement(self.symbol, headline, text))
 
     def stamp(self, order: Order) -> None:
         """Puts the order behind all others in time."""
@@ -103,14 +132,31 @@ class Ledger:
         order.leaves = leaves
         self.report("amended", order).previous_client_id = previous
 
-    def trade(self, first: Order, second: Order, price: int, quantity: int) -> Trade:
+    def trade(
+        self, first: Order, second: Order, price: int, quantity: int, kind: TradeKind
+    ) -> Trade:
         """The caller keeps the book's levels in step."""
+        context = self.context
         buy, sell = (first, second) if first.buying else (second, first)
+        settles_on = buy.terms.settlement_date or context.market_days[kind.settlement_days]
         self.trade_count += 1
-        trade = Trade(self.trade_count, self.context.time, price, quantity, buy.id, sell.id)
+        trade = Trade(
+            self.trade_count,
+            context.time,
+            price,
+            quantity,
+            buy,
+            sell,
+            kind,
+            context.market_days[0],
+            settles_on,
+        )
         self.statistics.record(trade)
         self._fill(first, trade)
         self._fill(second, trade)
+        trade.hold_shares(quantity)
+        if not kind.sets_prices:
+            return trade
         allowed, reference = self._trip_range, self.trip_reference
         if allowed is not None and reference is not None and abs(price - reference) > allowed:
             self._beyond_trip = price

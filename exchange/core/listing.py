@@ -5,20 +5,31 @@ from typing import Final, Literal
 from msgspec.structs import replace
 
 from exchange.core.amendment import amended_terms
-from exchange.core.board import Board
+from exchange.core.boards.all_or_none import AonBoard
+from exchange.core.boards.board import Board
+from exchange.core.boards.buy_in import BuyInBoard
+from exchange.core.boards.crossing import CrossingBoard
+from exchange.core.boards.order_book import OrderBookBoard
+from exchange.core.clearing import settle_due
 from exchange.core.closing import CLOSING_PRICES
 from exchange.core.commands import AmendOrder, CancelOrder, MassCancel, NewOrder
 from exchange.core.context import Context
+from exchange.core.eligibility import restriction_of
 from exchange.core.events import Execution, RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
-from exchange.core.order_book_board import TIME_REACHED, OrderBookBoard
-from exchange.core.permissions import check_trading, lives_on
+from exchange.core.permissions import check_trading
 from exchange.core.statistics import Statistics
-from exchange.reference.prices import percent_of
+from exchange.reference.prices import percent_of, to_units
 from exchange.reference.records import Security
+from exchange.reference.rulebook import MAIN, AonRules, BuyInRules, CrossingRules, OrderBookRules
 
-BOARD_METHODS: Final[dict[str, type[Board]]] = {"order_book": OrderBookBoard}
+BOARD_METHODS: Final[dict[type, type[Board]]] = {
+    OrderBookRules: OrderBookBoard,
+    CrossingRules: CrossingBoard,
+    AonRules: AonBoard,
+    BuyInRules: BuyInBoard,
+}
 
 
 class Listing:
@@ -28,8 +39,12 @@ class Listing:
         self.context = context
         self.ledger = Ledger(security, context)
         self.boards: dict[str, Board] = {}
+        # Whether a trade on one board can elect stops on another.
+        self._shares_last_price = False
         # What validation reads. These change only between the gateway's batches.
         self.lot = 1
+        self.restricted = False
+        self.is_debt = False
         self.ticks = context.rules.tick_table(security.tick)
         self.band: tuple[int, int] | None = None
         self.apply_rules()
@@ -40,6 +55,10 @@ class Listing:
             return "halted"
         return ledger.security.status
 
+    def main_board(self) -> Board | None:
+        """Whose book is shown when no board is named."""
+        return next(iter(self.boards.values()), None)
+
     def order_status(self, order_id: int) -> Execution | None:
         order = self.ledger.orders.get(order_id)
         return None if order is None else Execution("status", self.symbol, order)
@@ -47,12 +66,16 @@ class Listing:
     def enter(self, terms: NewOrder) -> None:
         check_trading(self.ledger)
         self.boards[terms.board].enter(terms)
+        if self._shares_last_price:
+            self.resume()
 
     def amend(self, request: AmendOrder) -> None:
         order = self._open_order(request.order_id, request.previous_client_id, "amend")
         check_trading(self.ledger)
         terms = amended_terms(order, request, self.context.rules)
         self.boards[terms.board].amend(order, terms)
+        if self._shares_last_price:
+            self.resume()
 
     def cancel(self, request: CancelOrder) -> None:
         order = self._open_order(request.order_id, request.previous_client_id, "cancel")
@@ -62,7 +85,7 @@ class Listing:
             raise RuleError("ATTRIBUTE", cause)
         self.boards[terms.board].check_cancel(order)
         order.terms = replace(terms, client_id=request.client_id)
-        self._end(order, "cancelled", None).previous_client_id = terms.client_id
+        self.end(order, "cancelled", None).previous_client_id = terms.client_id
 
     def mass_cancel(self, request: MassCancel) -> None:
         for order in self.ledger.open_orders():
@@ -76,40 +99,60 @@ class Listing:
                     self.boards[terms.board].check_cancel(order)
                 except RuleError:
                     continue
-                self._end(order, "cancelled", request.reason)
+                self.end(order, "cancelled", request.reason)
 
-    def expire_on_time(self, order_id: int) -> None:
+    def run_timer(self, time: int, order_id: int) -> None:
         order = self.ledger.orders.get(order_id)
-        # CSE 2022 rule 1.4.2.3: a time that falls before the auction takes effect after it.
-        if order is not None and order.leaves and not self.boards[order.terms.board].awaits_auction:
-            self._end(order, "expired", TIME_REACHED)
+        if order is not None and order.leaves and order.deadline == time:
+            self.boards[order.terms.board].deadline_reached(order)
 
     def set_halted(self, halted: bool) -> None:
         self.ledger.set_halt("the exchange has halted it" if halted else None)
         self.resume()
 
     def resume(self) -> None:
-        for board in self.boards.values():
-            board.resume()
+        trades = -1
+        while trades != self.ledger.trade_count:
+            trades = self.ledger.trade_count
+            for board in self.boards.values():
+                board.resume()
 
     def start_day(self) -> None:
-        ledger = self.ledger
-        ledger.statistics = Statistics(ledger.statistics.close or ledger.statistics.previous_close)
-        ledger.set_trip_reference(ledger.statistics.previous_close)
+        ledger, before = self.ledger, self.ledger.statistics
+        if before.trades or ledger.past_days:
+            ledger.past_days.append(before)
+            settle_due(ledger)
+        ledger.statistics = Statistics(
+            before.close or before.previous_close, self.context.market_days[0]
+        )
+        ledger.trip_reference = ledger.statistics.previous_close
+        ledger.cancelled_trades = []
         self._expire(0)  # Only a holiday declared since the close leaves anything to do here.
         ledger.orders = {order.id: order for order in ledger.open_orders()}
         self.apply_rules()
 
-    def enter_phase(self) -> None:
-        for board in self.boards.values():
+    def enter_phase(self, track: str) -> None:
+        boards = [board for board in self.boards.values() if board.track == track]
+        for board in boards:
+            board.find_phase()
+        for board in boards:
             board.enter_phase()
-        rules, statistics = self.context.rules, self.ledger.statistics
-        for action in self.context.phase.actions:
+        if self._shares_last_price:
+            self.resume()
+        for action in self.context.phase.actions if track == MAIN else ():
             if action == "closing_price":
-                policy = CLOSING_PRICES[rules.policies.closing_price]
-                statistics.close = policy(statistics, rules, self.ticks)
+                self.ledger.statistics.close = self.closing_price(self.ledger.statistics)
             elif action == "expire":
                 self._expire(1)
+
+    def closing_price(self, day: Statistics) -> int | None:
+        rules = self.context.rules
+        return CLOSING_PRICES[rules.policies.closing_price](day, rules, self.ticks)
+
+    def end(
+        self, order: Order, how: Literal["cancelled", "expired"], reason: str | None
+    ) -> Execution:
+        return self.boards[order.terms.board].end(order, how, reason)
 
     def configure(self, security: Security) -> None:
         """Takes up an edited folder. The past, such as the previous close, stays as it was."""
@@ -121,8 +164,8 @@ class Listing:
             ledger.depository.set_foreign(holding, context.is_foreign(holding.account))
         for order in ledger.open_orders():
             reason = self._orphaned(order.terms)
-            if reason is not None:
-                self._end(order, "cancelled", reason)
+            if reason is not None and order.leaves:
+                self.end(order, "cancelled", reason)
         self.apply_rules()
         self.resume()
 
@@ -130,17 +173,24 @@ class Listing:
         ledger, rules = self.ledger, self.context.rules
         security, close = ledger.security, ledger.statistics.previous_close
         self.lot = security.lot or rules.lot
-        self.ticks = rules.tick_table(security.tick)
+        self.is_debt = security.kind == "debt"
+        self.restricted = restriction_of(security, rules) is not None
+        debt_tick = to_units(rules.yield_price_tick) if self.is_debt else None
+        self.ticks = rules.tick_table(security.tick or debt_tick)
+        ledger.checks_every_sale = rules.holdings_check == "all" or self.is_debt or self.restricted
         self.band = None
         if close is not None and rules.price_band_percent:  # Rule 2.4: a new issue has no band.
             width = percent_of(close, rules.price_band_percent)
             self.band = (max(close - width, 0), close + width)
         ledger.set_trip_reference(ledger.trip_reference)
         self.boards = {
-            name: self.boards.get(name) or BOARD_METHODS[board.method](name, ledger)
+            name: self.boards.get(name) or BOARD_METHODS[type(board)](name, ledger)
             for name, board in rules.boards.items()
             if security.kind in board.kinds
         }
+        for board in self.boards.values():
+            board.configure()
+        self._shares_last_price = sum([b.kind.sets_prices for b in self.boards.values()]) > 1
 
     def _orphaned(self, terms: NewOrder) -> str | None:
         context, security = self.context, self.ledger.security
@@ -170,11 +220,5 @@ class Listing:
 
     def _expire(self, days_ahead: int) -> None:
         for order in self.ledger.open_orders():
-            if not lives_on(self.context, order, days_ahead):
-                self._end(order, "expired", "its last trading day has ended")
-
-    def _end(
-        self, order: Order, how: Literal["cancelled", "expired"], reason: str | None
-    ) -> Execution:
-        self.boards[order.terms.board].withdraw(order)
-        return self.ledger.finish(order, how, reason)
+            if order.leaves and not self.boards[order.terms.board].lives_on(order, days_ahead):
+                self.end(order, "expired", "its last trading day has ended")

@@ -4,26 +4,28 @@ Jobs keep their arrival order however they are shared out, so what the venue rep
 depend on the number of partitions.
 """
 
-from typing import Final
 from zlib import crc32
 
 from msgspec import msgpack
 
 from exchange.core.commands import (
-    AmendOrder,
-    CancelOrder,
     Command,
     Configure,
-    HaltSecurity,
-    NewOrder,
+    DefaultRepo,
+    EnterPhase,
+    EnterRepo,
     Refused,
+    SecurityCommand,
+    StartDay,
+    WithdrawRepo,
 )
-from exchange.core.events import Event, Execution, Refusal
+from exchange.core.events import Event, Execution, Refusal, RepoNotice, RuleError
+from exchange.core.indices import Indices
 from exchange.core.listing import Listing
 from exchange.core.partition import Partition
+from exchange.core.repo_desk import RepoDesk
 from exchange.reference.records import Reference
-
-_FOR_ONE_SECURITY: Final = (NewOrder, AmendOrder, CancelOrder, HaltSecurity)
+from exchange.reference.rulebook import MAIN
 
 
 class Job:
@@ -32,7 +34,7 @@ class Job:
     def __init__(self, command: Command) -> None:
         self.command = command
         self.events: list[Event] = []
-        self.market_wide = False
+        self.market_wide = not isinstance(command, (SecurityCommand, Refused))
 
 
 class Market:
@@ -41,37 +43,59 @@ class Market:
         self.partitions = [Partition(index, partitions, reference) for index in range(partitions)]
         self.context = self.partitions[0].context
         self.listings: dict[str, Listing] = {}
+        self.indices = Indices()
+        self.repo_desk = RepoDesk(self.context, self.listings)
 
-    def share_out(self, jobs: list[Job]) -> list[list[Job]]:
+    def share_out(self, batch: list[Job]) -> list[list[Job]]:
         """The jobs of each partition."""
         shares: list[list[Job]] = [[] for _ in self.partitions]
-        for job in jobs:
+        for job in batch:
             command = job.command
-            if isinstance(command, _FOR_ONE_SECURITY):
+            if isinstance(command, SecurityCommand):
                 shares[self.listings[command.symbol].partition].append(job)
-            elif not isinstance(command, Refused):
-                job.market_wide = True
+            elif job.market_wide:
                 for share in shares:
                     share.append(job)
         return shares
 
-    def gather(self, jobs: list[Job]) -> None:
-        """Finishes jobs that every partition has worked through."""
-        for job in jobs:
-            if job.market_wide:
-                job.events.sort(key=_by_symbol)
-                if isinstance(job.command, Configure):
-                    self.index_listings()
+    def gather(self, batch: list[Job]) -> None:
+        """Finishes a batch that every partition has worked through."""
+        job = batch[-1]
+        if job.market_wide:
+            job.events.sort(key=_by_symbol)
+            try:
+                self._across_partitions(job.command)
+            except RuleError as error:
+                job.events.append(Refusal("", error.code, error.cause))
 
     def run(self, jobs: list[Job], time: int) -> None:
-        """Without queues, as in a replay. A Configure must be the last job."""
-        for partition, share in zip(self.partitions, self.share_out(jobs), strict=True):
-            work(partition, share, time)
-        self.gather(jobs)
+        """Without queues, as in a replay."""
+        for batch in batches(jobs):
+            for partition, share in zip(self.partitions, self.share_out(batch), strict=True):
+                work(partition, share, time)
+            self.gather(batch)
 
     def index_listings(self) -> None:
         found = {s: listing for part in self.partitions for s, listing in part.listings.items()}
-        self.listings = {symbol: found[symbol] for symbol in sorted(found)}
+        self.listings.clear()
+        self.listings.update({symbol: found[symbol] for symbol in sorted(found)})
+
+    def _across_partitions(self, command: Command) -> None:
+        if isinstance(command, Configure):
+            self.index_listings()
+            self.indices.rebase(self.listings, self.context.rules)
+        elif isinstance(command, StartDay):
+            self.indices.rebase(self.listings, self.context.rules)
+            self.repo_desk.start_day()
+        elif isinstance(command, EnterPhase):
+            if command.track == MAIN and "expire" in self.context.phase.actions:
+                self.repo_desk.close_day()
+        elif isinstance(command, EnterRepo):
+            self.repo_desk.enter(command)
+        elif isinstance(command, WithdrawRepo):
+            self.repo_desk.withdraw(command)
+        elif isinstance(command, DefaultRepo):
+            self.repo_desk.default(command)
 
     def next_timer(self) -> int | None:
         soonest: int | None = None
@@ -82,12 +106,23 @@ class Market:
         return soonest
 
 
+def batches(jobs: list[Job]) -> list[list[Job]]:
+    """A market-wide job ends its batch, because finishing it needs every partition to be idle."""
+    found: list[list[Job]] = []
+    start = 0
+    for index, job in enumerate(jobs):
+        if job.market_wide or index == len(jobs) - 1:
+            found.append(jobs[start : index + 1])
+            start = index + 1
+    return found
+
+
 def work(partition: Partition, jobs: list[Job], time: int) -> None:
     for job in jobs:
         partition.apply(job.command, time, job.events)
 
 
-def digest(jobs: list[Job], running: int = 0) -> int:
+def digest(jobs: list[Job]) -> int:
     """Sums up what was decided. It leaves wording out, so that a later version can check it."""
     figures: list[object] = []
     for job in jobs:
@@ -100,7 +135,9 @@ def digest(jobs: list[Job], running: int = 0) -> int:
                     figures.append(event.trade.price)
             elif isinstance(event, Refusal):
                 figures.append(event.code)
-    return crc32(msgpack.encode(figures), running)
+            elif isinstance(event, RepoNotice):
+                figures.append([event.code, event.repo_id])
+    return crc32(msgpack.encode(figures))
 
 
 def _by_symbol(event: Event) -> str:

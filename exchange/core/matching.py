@@ -3,6 +3,7 @@
 from exchange.core.book import BookSide
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
+from exchange.core.statistics import TradeKind
 
 SELF_TRADE = "it would have traded with an order of the same account"
 
@@ -31,7 +32,7 @@ def reachable(order: Order, opposite: BookSide, limit: int, wanted: int) -> int:
     return found
 
 
-def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger) -> None:
+def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger, kind: TradeKind) -> None:
     """Trades at the resting prices, as far as `limit`."""
     while order.leaves:
         level = opposite.best
@@ -43,7 +44,7 @@ def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger) -> None:
             _prevent_self_trade(order, resting, opposite, ledger)
             continue
         quantity = min(order.leaves, resting.shown)
-        ledger.trade(order, resting, level.price, quantity).incoming_id = order.id
+        ledger.trade(order, resting, level.price, quantity, kind).incoming_id = order.id
         shrink(resting, quantity, quantity)
         if resting.shown == 0:
             opposite.remove(resting)

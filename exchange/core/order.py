@@ -26,6 +26,8 @@ class Order:
         # The order's place in time among its security's orders: lower is older.
         self.priority = 0
         self.shown = 0
+        # When the order's board must next look at it.
+        self.deadline = terms.expire_time
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None

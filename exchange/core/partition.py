@@ -3,22 +3,38 @@
 `apply` is the core's one door. Partitions share no mutable state.
 """
 
+from typing import cast
 from zlib import crc32
 
 from msgspec.structs import replace
 
+from exchange.core import trade_cancellation
+from exchange.core.boards.all_or_none import AonBoard
+from exchange.core.boards.buy_in import BuyInBoard
+from exchange.core.clearing import move_shares
 from exchange.core.commands import (
     AmendOrder,
+    AonConsortium,
+    AonNotice,
+    AskToCancelTrade,
     CancelOrder,
+    CancelTrade,
     Command,
     Configure,
+    DeclareShort,
     EnterPhase,
+    ExtendAon,
     HaltMarket,
     HaltSecurity,
     MassCancel,
+    MoveShares,
     NewOrder,
+    RefusedChange,
+    Retime,
     RunTimers,
+    SecurityCommand,
     StartDay,
+    WithdrawAon,
 )
 from exchange.core.context import Context
 from exchange.core.events import Event, Refusal, RuleError
@@ -41,55 +57,50 @@ class Partition:
         """Adds what the command causes to `events`."""
         self.context.time = time
         self.context.events = events
-        if isinstance(command, NewOrder):
-            try:
+        try:
+            if isinstance(command, NewOrder):
                 self.listings[command.symbol].enter(command)
-            except RuleError as error:
-                events.append(Refusal(command.symbol, error.code, error.cause))
-        elif isinstance(command, (AmendOrder, CancelOrder)):
-            self._change_order(command, events)
-        else:
-            self._run_market(command)
+            elif isinstance(command, SecurityCommand):
+                _run_security(self.listings[command.symbol], command)
+            else:
+                self._run_market(command)
+        except RuleError as error:
+            assert isinstance(command, SecurityCommand)
+            order = None
+            if isinstance(command, (AmendOrder, CancelOrder, RefusedChange)):
+                order = self.listings[command.symbol].order_status(command.order_id)
+            events.append(Refusal(command.symbol, error.code, error.cause, order))
 
     def list_security(self, security: Security) -> Listing:
         listing = self.listings[security.symbol] = Listing(security, self.context, self.index)
         return listing
 
-    def _change_order(self, request: AmendOrder | CancelOrder, events: list[Event]) -> None:
-        listing = self.listings[request.symbol]
-        try:
-            if isinstance(request, CancelOrder):
-                listing.cancel(request)
-            else:
-                listing.amend(request)
-        except RuleError as error:
-            order = listing.order_status(request.order_id)
-            events.append(Refusal(request.symbol, error.code, error.cause, order))
-
     def _run_market(self, command: Command) -> None:
         context = self.context
         if isinstance(command, RunTimers):
-            for _, symbol, order_id in context.take_due_timers():
-                self.listings[symbol].expire_on_time(order_id)
+            for time, symbol, order_id in context.take_due_timers():
+                self.listings[symbol].run_timer(time, order_id)
         elif isinstance(command, MassCancel):
             for listing in self.listings.values():
                 if command.symbol in (None, listing.symbol):
                     listing.mass_cancel(command)
         elif isinstance(command, StartDay):
             context.day_number += 1
-            context.market_days, context.midnight = command.market_days, command.midnight
+            context.market_days, context.noon = command.market_days, command.noon
+            context.timetable = command.timetable
             for listing in self.listings.values():
                 listing.start_day()
         elif isinstance(command, EnterPhase):
-            context.enter_phase(command.phase)
+            context.timetable = context.timetable[1:]
+            context.set_phase(command.track, command.phase)
             for listing in self.listings.values():
-                listing.enter_phase()
+                listing.enter_phase(command.track)
+        elif isinstance(command, Retime):
+            context.timetable = command.timetable
         elif isinstance(command, HaltMarket):
             context.halted = command.halted
             for listing in self.listings.values():
                 listing.resume()
-        elif isinstance(command, HaltSecurity):
-            self.listings[command.symbol].set_halted(command.halted)
         elif isinstance(command, Configure):
             self._configure(command.reference)
 
@@ -109,3 +120,30 @@ class Partition:
                 if opening.account not in depository.holdings:
                     foreign = self.context.is_foreign(opening.account)
                     depository.open(opening.account, foreign, opening.quantity)
+
+
+def _run_security(listing: Listing, command: SecurityCommand) -> None:
+    if isinstance(command, CancelOrder):
+        listing.cancel(command)
+    elif isinstance(command, AmendOrder):
+        listing.amend(command)
+    elif isinstance(command, RefusedChange):
+        raise RuleError(command.code, command.cause)
+    elif isinstance(command, HaltSecurity):
+        listing.set_halted(command.halted)
+    elif isinstance(command, MoveShares):
+        move_shares(listing.ledger, command)
+    elif isinstance(command, AskToCancelTrade):
+        trade_cancellation.ask(listing, command)
+    elif isinstance(command, CancelTrade):
+        trade_cancellation.decide(listing, command)
+    elif isinstance(command, DeclareShort):
+        cast(BuyInBoard, listing.boards[command.board]).declare(command)
+    elif isinstance(command, AonNotice):
+        cast(AonBoard, listing.boards[command.board]).give_notice(command)
+    elif isinstance(command, AonConsortium):
+        cast(AonBoard, listing.boards[command.board]).add_consortium(command)
+    elif isinstance(command, ExtendAon):
+        cast(AonBoard, listing.boards[command.board]).extend(command)
+    elif isinstance(command, WithdrawAon):
+        cast(AonBoard, listing.boards[command.board]).call_off()

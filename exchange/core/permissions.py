@@ -22,6 +22,7 @@ WORDS: Final = {
     "fok": "FOK orders",
     "minimum_fill": "minimum fill orders",
     "disclosed": "disclosed quantities",
+    "all_or_none": "all-or-none terms",
     "amend": "amendments",
     "cancel": "cancellations",
 }
@@ -39,22 +40,18 @@ def check_trading(ledger: Ledger) -> None:
     raise RuleError("HALTED", cause + ledger.context.rules.cite(topic))
 
 
-def check_phase(context: Context, permission: str) -> None:
-    phase = context.phase
-    if permission not in phase.accepts:
-        cause = f"{WORDS[permission]} are not accepted in {phase.venue_state}"
-        if phase.status == "closed":
-            cause = "the market is closed"
-        raise RuleError("PHASE", cause + context.rules.cite(context.phase_name))
-
-
-def check_entry(context: Context, terms: NewOrder) -> None:
-    check_phase(context, terms.order_type)
-    check_phase(context, terms.time_in_force)
+def permissions_needed(terms: NewOrder) -> list[str]:
+    needed: list[str] = [terms.order_type, terms.time_in_force]
     if terms.minimum_fill is not None:
-        check_phase(context, "minimum_fill")
+        needed.append("minimum_fill")
     if terms.disclosed is not None:
-        check_phase(context, "disclosed")
+        needed.append("disclosed")
+    if terms.all_or_none:
+        needed.append("all_or_none")
+    return needed
+
+
+def check_lifetime(context: Context, terms: NewOrder) -> None:
     fault = _lifetime_fault(context, terms)
     if fault is not None:
         raise RuleError("ATTRIBUTE", fault + context.rules.cite("time_in_force"))
@@ -69,7 +66,7 @@ def _lifetime_fault(context: Context, terms: NewOrder) -> str | None:
     if expire_time is not None:
         if expire_time <= context.time:
             return "a GTT order's ExpireTime has already passed on the venue's clock"
-        if expire_time > context.midnight:
+        if expire_time > context.today_at("23:59:59"):
             return f"a GTT order must expire during the trading day, {context.market_days[0]}"
     return None
 

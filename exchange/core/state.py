@@ -8,12 +8,16 @@ from datetime import date
 
 from msgspec import Struct
 
-from exchange.core.commands import NewOrder
+from exchange.core.boards.consortium import earmark
+from exchange.core.clearing import known_days
+from exchange.core.commands import NewOrder, Step
+from exchange.core.ledger import Ledger
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.order import Order, OrderStatus, by_priority
 from exchange.core.partition import partition_of
-from exchange.core.statistics import Statistics, Trade
+from exchange.core.records import BoardState, Fee, IndexState, RepoState
+from exchange.core.statistics import Statistics, Trade, TradeKind, TradeStatus
 from exchange.reference.records import Reference, Security
 
 
@@ -27,9 +31,10 @@ class OrderState(Struct, array_like=True, gc=False):
     unelected: bool
     priority: int
     shown: int
+    deadline: int | None
 
 
-class TradeState(Struct, array_like=True, gc=False):
+class TradeState(Struct, array_like=True):
     number: int
     time: int
     price: int
@@ -37,49 +42,73 @@ class TradeState(Struct, array_like=True, gc=False):
     buy_id: int
     sell_id: int
     incoming_id: int | None
+    # Its board, and whether it sets prices, is counted, and locks its shares.
+    kind: tuple[str, bool, bool, bool]
+    settles_on: date
+    status: TradeStatus
+    asked_by: tuple[str, ...]
+    allocation: dict[str, int] | None
+
+
+class DayState(Struct):
+    day: date | None
+    previous_close: int | None
+    close: int | None
+    trades: list[TradeState]
 
 
 class HoldingState(Struct, array_like=True, gc=False):
     account: str
     balance: int
     locked: int
+    uncleared: int
 
 
 class ListingState(Struct):
     security: Security
-    previous_close: int | None
-    close: int | None
     trade_count: int
     priority_count: int
     halt_reason: str | None
     tripped: bool
     trip_reference: int | None
     awaiting_auction: list[str]
+    boards: dict[str, BoardState]
     holdings: list[HoldingState]
     orders: list[OrderState]
-    trades: list[TradeState]
+    # Finished on an earlier day, and kept only for their trades.
+    past_orders: list[OrderState]
+    days: list[DayState]
+    fees: list[Fee]
 
 
 class MarketState(Struct):
     reference: Reference
-    phase: str
+    session_owners: dict[str, str]
+    phases: dict[str, str]
     halted: bool
     day_number: int
     market_days: tuple[date, ...]
-    midnight: int
+    noon: int
+    timetable: tuple[Step, ...]
     listings: list[ListingState]
+    indices: dict[str, IndexState]
+    repo: RepoState
 
 
 def save_market(market: Market) -> MarketState:
     context = market.context
     return MarketState(
         reference=context.reference,
-        phase=context.phase_name,
+        session_owners=context.session_owners,
+        phases=context.phase_names,
         halted=context.halted,
         day_number=context.day_number,
         market_days=context.market_days,
-        midnight=context.midnight,
+        noon=context.noon,
+        timetable=context.timetable,
         listings=[_save_listing(listing) for listing in market.listings.values()],
+        indices=market.indices.states,
+        repo=market.repo_desk.state,
     )
 
 
@@ -87,74 +116,106 @@ def load_market(state: MarketState, partitions: int) -> Market:
     market = Market(state.reference, partitions)
     for partition in market.partitions:
         context = partition.context
-        context.enter_phase(state.phase)
+        for track, phase in state.phases.items():
+            context.set_phase(track, phase)
         context.halted, context.day_number = state.halted, state.day_number
-        context.market_days, context.midnight = state.market_days, state.midnight
+        context.market_days, context.noon = state.market_days, state.noon
+        context.timetable, context.session_owners = state.timetable, dict(state.session_owners)
     for saved in state.listings:
         partition = market.partitions[partition_of(saved.security.symbol, partitions)]
         _load_listing(partition.list_security(saved.security), saved)
     market.index_listings()
+    market.indices.states, market.repo_desk.state = state.indices, state.repo
     return market
 
 
 def _save_listing(listing: Listing) -> ListingState:
-    ledger = listing.ledger
+    ledger, days = listing.ledger, known_days(listing.ledger)
+    traded = {o.id: o for day in days for trade in day.trades for o in (trade.buy, trade.sell)}
+    boards = {name: board.save() for name, board in listing.boards.items()}
     return ListingState(
         security=ledger.security,
-        previous_close=ledger.statistics.previous_close,
-        close=ledger.statistics.close,
         trade_count=ledger.trade_count,
         priority_count=ledger.priority_count,
         halt_reason=ledger.halt_reason,
         tripped=ledger.tripped,
         trip_reference=ledger.trip_reference,
         awaiting_auction=[name for name, board in listing.boards.items() if board.awaits_auction],
+        boards={name: state for name, state in boards.items() if state is not None},
         holdings=[
-            HoldingState(h.account, h.balance, h.locked)
+            HoldingState(h.account, h.balance, h.locked, h.uncleared)
             for h in ledger.depository.holdings.values()
         ],
-        orders=[
-            OrderState(
-                o.terms,
-                o.entry_day,
-                o.status,
-                o.leaves,
-                o.filled,
-                o.value,
-                o.unelected,
-                o.priority,
-                o.shown,
-            )
-            for o in ledger.orders.values()
+        orders=[_save_order(order) for order in ledger.orders.values()],
+        past_orders=[_save_order(o) for o in traded.values() if o.id not in ledger.orders],
+        days=[
+            DayState(d.day, d.previous_close, d.close, list(map(_save_trade, d.trades)))
+            for d in days
         ],
-        trades=[
-            TradeState(t.number, t.time, t.price, t.quantity, t.buy_id, t.sell_id, t.incoming_id)
-            for t in ledger.statistics.trades
-        ],
+        fees=ledger.fees,
     )
+
+
+def _save_order(o: Order) -> OrderState:
+    figures = (o.leaves, o.filled, o.value, o.unelected, o.priority, o.shown, o.deadline)
+    return OrderState(o.terms, o.entry_day, o.status, *figures)
+
+
+def _save_trade(t: Trade) -> TradeState:
+    deal = (t.number, t.time, t.price, t.quantity, t.buy.id, t.sell.id, t.incoming_id)
+    kind = (t.kind.board, t.kind.sets_prices, t.kind.counted, t.kind.locks)
+    return TradeState(*deal, kind, t.settles_on, t.status, t.asked_by, t.allocation)
 
 
 def _load_listing(listing: Listing, saved: ListingState) -> None:
     ledger = listing.ledger
-    ledger.statistics = Statistics(saved.previous_close)
-    ledger.statistics.close = saved.close
     ledger.trade_count, ledger.priority_count = saved.trade_count, saved.priority_count
     ledger.halt_reason, ledger.tripped = saved.halt_reason, saved.tripped
-    ledger.trip_reference = saved.trip_reference
+    ledger.trip_reference, ledger.fees = saved.trip_reference, saved.fees
+    for held in saved.holdings:
+        holding = ledger.holding(held.account)
+        ledger.depository.credit(holding, held.balance)
+        holding.locked, holding.uncleared = held.locked, held.uncleared
+    for state in saved.orders:
+        ledger.admit(_load_order(ledger, state))
+    orders = ledger.orders | {o.terms.order_id: _load_order(ledger, o) for o in saved.past_orders}
+    *ledger.past_days, ledger.statistics = (_load_day(ledger, day, orders) for day in saved.days)
     listing.apply_rules()
     for name, board in listing.boards.items():
         board.awaits_auction = name in saved.awaiting_auction
-    for held in saved.holdings:
-        foreign = listing.context.is_foreign(held.account)
-        ledger.depository.open(held.account, foreign, held.balance).locked = held.locked
-    for t in saved.trades:
-        trade = Trade(t.number, t.time, t.price, t.quantity, t.buy_id, t.sell_id)
-        trade.incoming_id = t.incoming_id
-        ledger.statistics.record(trade)
-    for o in saved.orders:
-        order = Order(o.terms, ledger.depository.holdings[o.terms.account], o.entry_day)
-        order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
-        order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
-        ledger.admit(order)
+        if name in saved.boards:
+            board.load(saved.boards[name])
     for order in sorted(ledger.open_orders(), key=by_priority):
         listing.boards[order.terms.board].restore(order)
+
+
+def _load_order(ledger: Ledger, o: OrderState) -> Order:
+    order = Order(o.terms, ledger.holding(o.terms.account), o.entry_day)
+    order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
+    order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
+    order.deadline = o.deadline
+    return order
+
+
+def _load_day(ledger: Ledger, saved: DayState, orders: dict[int, Order]) -> Statistics:
+    day = Statistics(saved.previous_close, saved.day)
+    day.close = saved.close
+    kinds = {kind: TradeKind(*kind, 0) for kind in {t.kind for t in saved.trades}}
+    for t in saved.trades:
+        sides = orders[t.buy_id], orders[t.sell_id]
+        trade = Trade(
+            t.number,
+            t.time,
+            t.price,
+            t.quantity,
+            *sides,
+            kinds[t.kind],
+            saved.day or date.min,
+            t.settles_on,
+        )
+        trade.incoming_id, trade.status = t.incoming_id, t.status
+        trade.asked_by, trade.allocation = t.asked_by, t.allocation
+        if t.allocation and t.status == "unsettled":
+            earmark(ledger, t.allocation, 1)
+        day.record(trade)
+    return day

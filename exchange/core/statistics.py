@@ -1,47 +1,109 @@
-"""One security's trades for the day, and the figures made from them."""
+"""One security's trades for one day, and the figures made from them."""
 
+from datetime import date
+from typing import Literal
+
+from exchange.core.order import Order
 from exchange.reference.prices import divide_half_up
+
+TradeStatus = Literal["unsettled", "settled", "cancelled", "failed"]
+
+
+class TradeKind:
+    """How a board's trades count and settle. A trade keeps the kind that it was made under."""
+
+    def __init__(
+        self, board: str, sets_prices: bool, counted: bool, locks: bool, settlement_days: int
+    ) -> None:
+        self.board = board
+        self.sets_prices = sets_prices
+        self.counted = counted
+        self.locks = locks
+        self.settlement_days = settlement_days
 
 
 class Trade:
     def __init__(
-        self, number: int, time: int, price: int, quantity: int, buy_id: int, sell_id: int
+        self,
+        number: int,
+        time: int,
+        price: int,
+        quantity: int,
+        buy: Order,
+        sell: Order,
+        kind: TradeKind,
+        day: date,
+        settles_on: date,
     ) -> None:
         # Counted per security, so that the number of partitions cannot change it.
         self.number = number
         self.time = time
         self.price = price
         self.quantity = quantity
-        self.buy_id = buy_id
-        self.sell_id = sell_id
+        self.buy = buy
+        self.sell = sell
+        self.kind = kind
+        self.day = day
+        self.settles_on = settles_on
+        self.status: TradeStatus = "unsettled"
         # None in an auction, where neither order came to meet the other.
         self.incoming_id: int | None = None
+        # The brokers that have asked for it to be cancelled.
+        self.asked_by: tuple[str, ...] = ()
+        # A buying consortium's members, who get the shares on settlement.
+        self.allocation: dict[str, int] | None = None
+
+    def sets_prices(self) -> bool:
+        return self.kind.sets_prices and self.status != "cancelled"
+
+    def hold_shares(self, quantity: int) -> None:
+        """Marks the buyer's shares as unsettled. A negative quantity lets them go."""
+        if self.kind.locks:
+            self.buy.holding.locked += quantity
+        else:
+            self.buy.holding.uncleared += quantity
 
 
 class Statistics:
-    def __init__(self, previous_close: int | None) -> None:
+    def __init__(self, previous_close: int | None, day: date | None = None) -> None:
+        self.day = day
         self.previous_close = previous_close
+        self.close: int | None = None
         self.trades: list[Trade] = []
         self.open: int | None = None
         self.high: int | None = None
         self.low: int | None = None
         self.last: int | None = None
-        self.close: int | None = None
-        self.volume = 0
-        self.turnover = 0
+        self.count = self.volume = self.turnover = 0
+        self.priced_volume = self.priced_turnover = 0
 
     def record(self, trade: Trade) -> None:
-        price = trade.price
         self.trades.append(trade)
-        if self.open is None:
-            self.open = price
-        if self.high is None or price > self.high:
-            self.high = price
-        if self.low is None or price < self.low:
-            self.low = price
-        self.last = price
-        self.volume += trade.quantity
-        self.turnover += price * trade.quantity
+        if trade.status == "cancelled":
+            return
+        price, quantity = trade.price, trade.quantity
+        self.count += trade.kind.counted
+        self.volume += quantity
+        self.turnover += price * quantity
+        if trade.kind.sets_prices:
+            if self.open is None:
+                self.open = price
+            if self.high is None or price > self.high:
+                self.high = price
+            if self.low is None or price < self.low:
+                self.low = price
+            self.last = price
+            self.priced_volume += quantity
+            self.priced_turnover += price * quantity
+
+    def recount(self) -> None:
+        """After a trade has been cancelled."""
+        trades, self.trades = self.trades, []
+        self.open = self.high = self.low = self.last = None
+        self.count = self.volume = self.turnover = self.priced_volume = self.priced_turnover = 0
+        for trade in trades:
+            self.record(trade)
 
     def vwap(self) -> int | None:
-        return divide_half_up(self.turnover, self.volume) if self.volume else None
+        volume = self.priced_volume
+        return divide_half_up(self.priced_turnover, volume) if volume else None

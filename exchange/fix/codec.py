@@ -77,16 +77,13 @@ class Framer:
                 raise self._drop(junk, "no BeginString")
             return None
         self._at = start
-        length_at = buffer.find(b"\x01", start) + 1
-        body_at = buffer.find(b"\x01", length_at) + 1 if length_at else 0
-        if body_at == 0 and len(buffer) - start <= _MAX_PREAMBLE:
+        preamble_end = start + _MAX_PREAMBLE
+        length_at = buffer.find(b"\x01", start, preamble_end) + 1
+        body_at = buffer.find(b"\x01", length_at, preamble_end) + 1 if length_at else 0
+        if body_at == 0 and len(buffer) < preamble_end:
             return None
-        digits = buffer[length_at + 2 : body_at - 1]
-        if not (
-            0 < body_at - start <= _MAX_PREAMBLE
-            and buffer[length_at : length_at + 2] == b"9="
-            and digits.isdigit()
-        ):
+        digits = buffer[length_at + 2 : body_at - 1] if body_at else b""
+        if not (digits.isdigit() and buffer[length_at : length_at + 2] == b"9="):
             raise self._drop(start + 1, "no BodyLength after BeginString")
         length = int(digits)
         if length > self._limit:

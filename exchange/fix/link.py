@@ -27,6 +27,8 @@ class Link:
         self.gap_end = 0
         self.gap_progress = 0.0
         self.garbled = 0
+        # Its socket has gone, though messages that came on it may still be waiting.
+        self.broken = False
         # Why the connection is to be closed once its output has gone.
         self.ended: str | None = None
         self.frames: list[bytes] = []

@@ -9,6 +9,8 @@ from exchange.fix import standard
 from exchange.fix.codec import SOH, GarbledError
 from exchange.fix.dictionary import HEADER, Dictionary, Layout, Member, Scope, is_count
 
+# IDs are echoed in every message of an answer, so a long one would be multiplied.
+MAX_VALUE_LENGTH: Final = 256
 _TAG_NUMBERS: Final = {str(tag): tag for tag in range(1000) if tag not in standard.DATA_TAGS}
 _NO_GROUPS: Final[dict[int, list["Fields"]]] = {}
 
@@ -135,6 +137,8 @@ class _Reader:
         into.values[tag] = value
         if not value:
             self._note(standard.TAG_WITHOUT_VALUE, tag, "has no value")
+        elif len(value) > MAX_VALUE_LENGTH and tag != 58 and field.type != "DATA":
+            self._note(standard.VALUE_OUT_OF_RANGE, tag, f"is over {MAX_VALUE_LENGTH} characters")
         elif not field.well_formed(value):
             self._note(standard.WRONG_FORMAT, tag, f"is not a valid {field.type}")
         elif tag != 35 and not field.allows(value):

@@ -30,7 +30,7 @@ class Outbound:
     def send(self, msg_type: str, body: str, keep: bool = True) -> None:
         """`body` may start with header fields. A message that is not kept is never resent."""
         number, link = self.next_out, self.link
-        if link is not None and link.logout_sent is not None:
+        if link is not None and (link.broken or link.logout_sent is not None):
             link = None
         if link is None and not keep:
             return

@@ -18,6 +18,7 @@ from exchange.fix.timestamps import RealTime, parse_timestamp
 
 MAX_LATENCY: Final = 120_000_000
 MAX_HELD: Final = 10_000
+MAX_GARBLED: Final = 1000
 LOGOUT_TIMEOUT: Final = 2.0
 # FIX suggests a fifth of the heartbeat interval as a reasonable time in transit.
 _PATIENCE: Final = 1.2
@@ -77,6 +78,7 @@ class Session(Outbound):
 
     def next_message(self) -> Message | None:
         """The next message to give to `receive`, if a whole one has come."""
+        garbled = 0
         while (link := self.link) is not None:
             if link.held and self.next_in in link.held:
                 message = link.held.pop(self.next_in)
@@ -89,6 +91,10 @@ class Session(Outbound):
                 return None if text is None else parse(text, self.dictionary)
             except GarbledError:  # Cases 2d, 2m, 2t and 3: the next good message shows the gap.
                 link.garbled += 1
+                garbled += 1
+                if garbled == MAX_GARBLED:
+                    self.log_out(f"{garbled} garbled messages in a row")
+                    self.end("garbled input")
             except TooLongError as error:
                 self.log_out(str(error))
         return None

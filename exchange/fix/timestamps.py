@@ -12,6 +12,7 @@ _CACHE_SIZE: Final = 1000
 # A busy session sends the same second over and over.
 _parsed: Final[dict[str, int]] = {}
 _written: Final[dict[int, str]] = {}
+_days: Final[dict[date, str]] = {}
 
 
 def is_digits(text: str) -> bool:
@@ -65,7 +66,12 @@ def parse_date(text: str) -> date | None:
 
 
 def date_text(day: date) -> str:
-    return day.isoformat().replace("-", "")
+    text = _days.get(day)
+    if text is None:
+        if len(_days) >= _CACHE_SIZE:
+            _days.clear()
+        text = _days[day] = day.isoformat().replace("-", "")
+    return text
 
 
 class RealTime:

@@ -11,7 +11,7 @@ class AsyncioEngine:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._server: asyncio.Server | None = None
-        self._sockets: set[Connection] = set()
+        self._sockets: dict[Connection, None] = {}
         self._active: dict[str, Connection] = {}
         self._emptied: asyncio.Future[None] | None = None
 

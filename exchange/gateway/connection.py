@@ -1,6 +1,7 @@
 """One broker's socket under the asyncio engine, from its Logon to its end."""
 
 import asyncio
+import socket
 from functools import partial
 from typing import cast
 
@@ -16,18 +17,21 @@ from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.peer import Peer
 
 LOGON_TIMEOUT = 10.0
+# Connections that have not logged on.
+MAX_STRANGERS = 500
 # A long burst is answered in parts, so that other brokers get their turns and syncs overlap work.
 MESSAGES_PER_TURN = 200
 # Reading stops while this much waits, which pushes back on the sender.
 MAX_UNREAD_BYTES = 1 << 20
 _SHORTEST_MESSAGE = 20
+UNREADABLE = "a reset would lose reports that the venue cannot read now; call its operator"
 
 log = structlog.get_logger()
 
 
 class Connection(asyncio.Protocol):
     def __init__(
-        self, host: Host, sockets: set["Connection"], active: dict[str, "Connection"]
+        self, host: Host, sockets: dict["Connection", None], active: dict[str, "Connection"]
     ) -> None:
         self._host = host
         self._sockets = sockets
@@ -48,7 +52,14 @@ class Connection(asyncio.Protocol):
         self._deadline = asyncio.get_running_loop().call_later(
             LOGON_TIMEOUT, self._turn_away, f"no Logon within {LOGON_TIMEOUT:.0f} seconds"
         )
-        self._sockets.add(self)
+        # Without heartbeats, only this would ever notice a dead counterparty.
+        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        self._sockets[self] = None
+        if len(self._sockets) - len(self._active) > MAX_STRANGERS:
+            # The oldest goes, so that idle sockets can use up neither descriptors nor the door.
+            oldest = next(one for one in self._sockets if one._outlet is None)
+            del self._sockets[oldest]
+            oldest.abort()
 
     def data_received(self, data: bytes) -> None:
         self._link.framer.feed(data)
@@ -61,10 +72,10 @@ class Connection(asyncio.Protocol):
             self._read_logon()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self.lost = True
+        self.lost = self._link.broken = True
         self._deadline.cancel()
         if self._outlet is None:
-            self._sockets.discard(self)
+            self._sockets.pop(self, None)
         else:
             self._outlet.abandon()
             self._ask_for_turn()
@@ -85,8 +96,10 @@ class Connection(asyncio.Protocol):
             self._peer.session.log_out(text)
 
     def tick(self) -> None:
-        if self._peer is not None and self._link.ended is None and not self._queued:
-            self._peer.session.tick()
+        if self._peer is not None and self._link.ended is None:
+            # Input that is still waiting is not silence, but nor can it put off a logout.
+            if not self._queued or self._link.logout_sent is not None:
+                self._peer.session.tick()
             self._check_ended()
 
     async def drain(self) -> None:
@@ -100,7 +113,7 @@ class Connection(asyncio.Protocol):
         if outlet is None or not (link.has_output() or link.ended):
             return None
         if link.ended:
-            self._sockets.discard(self)
+            self._sockets.pop(self, None)
         return partial(outlet.deliver, link.take_output(), link.ended is not None)
 
     def _read_logon(self) -> None:
@@ -145,13 +158,14 @@ class Connection(asyncio.Protocol):
         daily = refusal is None and host.reset_due(peer)
         resetting = daily or (refusal is None and logon.get(141) == "Y")
         missed = await read_undelivered(host, peer) if resetting else []
+        refusal = UNREADABLE if missed is None else refusal
         self._peer, self._active[comp_id] = peer, self
-        self._sockets.add(self)
+        self._sockets[self] = None
         self._outlet = Outlet(host, peer, self._transport, self._writable)
         self._logged_on = peer.session.log_on(self._link, logon, refusal, daily)
         if self._logged_on:
             log.info("logged on", session=comp_id, address=self._address, reset=resetting)
-            if resetting:
+            if missed:
                 send_anew(peer, missed)
         await self._serve(MESSAGES_PER_TURN)
 
@@ -189,12 +203,13 @@ class Connection(asyncio.Protocol):
     async def _take_other(self, peer: Peer, message: Message) -> None:
         await self._host.settle()
         epoch = peer.session.epoch
-        missed = []
-        if message.type == "A" and message.get(141) == "Y":
-            missed = await read_undelivered(self._host, peer)
-        if peer.session.receive(message):
+        resetting = message.type == "A" and message.get(141) == "Y"
+        missed = await read_undelivered(self._host, peer) if resetting else []
+        if missed is None:
+            peer.session.log_out(UNREADABLE)
+        elif peer.session.receive(message):
             self._host.gateway.handle(peer, message)
-        if peer.session.epoch != epoch:
+        if missed and peer.session.epoch != epoch:
             send_anew(peer, missed)
 
     def _check_ended(self) -> None:

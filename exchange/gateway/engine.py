@@ -4,17 +4,22 @@ import socket
 from collections.abc import Awaitable, Callable
 from typing import Protocol
 
+import structlog
+
 from exchange.fix.resend import Sent
 from exchange.gateway.archive import read_sent
 from exchange.gateway.gateway import Gateway
 from exchange.gateway.peer import Peer
 from exchange.gateway.records import SessionRecord
+from exchange.journal.frames import JournalError
 
 Work = Callable[[], Awaitable[None]]
 # Hands output to a socket. It is called once that output is durable.
 Release = Callable[[], None]
 STOPPING = "the venue is stopping"
 _POSS_RESEND = "97=Y\x01"
+
+log = structlog.get_logger()
 
 
 class Host(Protocol):
@@ -56,15 +61,22 @@ class Engine(Protocol):
         """Drops every connection without sending anything more."""
 
 
-async def read_undelivered(host: Host, peer: Peer) -> list[Sent]:
-    """Reports that arose while the peer was away. It flushes, so that a reset can follow."""
+async def read_undelivered(host: Host, peer: Peer) -> list[Sent] | None:
+    """Reports that arose while the peer was away. It flushes, so that a reset can follow.
+
+    None if they cannot be read, which must not stop the venue for everyone else.
+    """
     await host.flush()
-    return [
-        sent
-        for first, last in list(peer.session.undelivered)
-        async for messages in read_sent(peer.archive, host.read_records, first, last)
-        for sent in messages
-    ]
+    try:
+        return [
+            sent
+            for first, last in list(peer.session.undelivered)
+            async for messages in read_sent(peer.archive, host.read_records, first, last)
+            for sent in messages
+        ]
+    except JournalError as error:
+        log.error("cannot read undelivered reports", session=peer.comp_id, cause=str(error))
+        return None
 
 
 def send_anew(peer: Peer, missed: list[Sent], maybe_sent: bool = False) -> None:

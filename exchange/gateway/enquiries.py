@@ -8,6 +8,7 @@ from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
+from exchange.fix.timestamps import date_text
 from exchange.gateway.order_entry import read_selection
 from exchange.gateway.peer import NO_ORDER, Peer
 from exchange.gateway.reporter import Reporter, echo
@@ -95,7 +96,10 @@ def _list_entry(listing: Listing) -> str:
     security = listing.ledger.security
     letters = unicodedata.normalize("NFKD", security.name)
     name = "".join([letter for letter in letters if not unicodedata.combining(letter)])
+    maturity = None if security.maturity is None else date_text(security.maturity)
+    coupon = None if security.coupon_percent is None else format(security.coupon_percent / 100, "f")
     return (
-        f"55={listing.symbol}\x01167={SECURITY_TYPES[security.kind]}\x01{text_field(107, name)}"
+        f"55={listing.symbol}\x01167={SECURITY_TYPES[security.kind]}\x01"
+        f"{field(541, maturity)}{field(223, coupon)}{text_field(107, name)}"
         f"15={security.currency or listing.context.rules.currency}\x01561={listing.lot}\x01"
     )

@@ -19,13 +19,22 @@ def trade_id(symbol: str, trade: Trade) -> str:
     return f"{symbol}-{trade.number}"
 
 
+def fill_id(symbol: str, trade: Trade, buying: bool) -> str:
+    """A fill's ExecID follows from its trade, so that a later cancellation can name it."""
+    return f"{symbol}-{trade.number}-{'B' if buying else 'S'}"
+
+
+def contra_party(broker: str) -> str:
+    return f"453=1\x01448={broker}\x01447=D\x01452=17\x01"
+
+
 def order_status(execution: Execution) -> str:
     if execution.leaves:
         return "1" if execution.filled else "0"
     return FINAL_STATUSES[execution.status]
 
 
-def execution_body(execution: Execution, exec_id: int, time: str, trade_date: str) -> str:
+def execution_body(execution: Execution, exec_id: str, time: str) -> str:
     terms, filled = execution.terms, execution.filled
     average = price_text(divide_half_up(execution.value, filled)) if filled else "0"
     return (
@@ -35,7 +44,7 @@ def execution_body(execution: Execution, exec_id: int, time: str, trade_date: st
         f"38={terms.quantity}\x0140={ORDER_TYPE_CODES[terms.order_type]}\x01"
         f"59={TIME_IN_FORCE_CODES[terms.time_in_force]}\x01{_optional_terms(terms)}"
         f"336={terms.board}\x01151={execution.leaves}\x0114={filled}\x016={average}\x01"
-        f"60={time}\x01{_occasion(execution, trade_date)}"
+        f"60={time}\x01{_occasion(execution)}"
     )
 
 
@@ -53,19 +62,27 @@ def _optional_terms(terms: NewOrder) -> str:
         text += f"110={terms.minimum_fill}\x01"
     if terms.disclosed is not None:
         text += f"111={terms.disclosed}\x01"
+    if terms.all_or_none:
+        text += "18=G\x01"
+    if terms.contra_broker is not None:
+        text += contra_party(terms.contra_broker)
     return text
 
 
-def _occasion(execution: Execution, trade_date: str) -> str:
+def _occasion(execution: Execution) -> str:
     """The fields that say what has just happened."""
     trade = execution.trade
     if trade is not None:
-        liquidity = ""
-        if trade.incoming_id is not None:
-            liquidity = "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
+        more = ""
+        if execution.kind == "trade_cancelled":
+            undone = fill_id(execution.symbol, trade, execution.terms.side == "buy")
+            more = f"19={undone}\x01{text_field(58, execution.reason)}"
+        elif trade.incoming_id is not None:
+            more = "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
         return (
             f"32={trade.quantity}\x0131={price_text(trade.price)}\x01"
-            f"527={trade_id(execution.symbol, trade)}\x0175={trade_date}\x01{liquidity}"
+            f"527={trade_id(execution.symbol, trade)}\x0175={date_text(trade.day)}\x01"
+            f"64={date_text(trade.settles_on)}\x01{more}"
         )
     if execution.previous_client_id is not None:
         return f"41={execution.previous_client_id}\x01"

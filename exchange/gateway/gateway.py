@@ -4,11 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from exchange.core.commands import (
-    AmendOrder,
-    CancelOrder,
     MassCancel,
-    NewOrder,
-    Refused,
     StartDay,
 )
 from exchange.core.market import Job, Market
@@ -18,8 +14,9 @@ from exchange.fix.session import Session
 from exchange.fix.timestamps import RealTime
 from exchange.gateway.enquiries import Enquiries
 from exchange.gateway.market_data import MarketData
-from exchange.gateway.order_entry import OrderEntry
+from exchange.gateway.order_entry import FROM_A_SESSION, OrderEntry
 from exchange.gateway.peer import Peer
+from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
 from exchange.gateway.reporter import Reporter
 from exchange.gateway.statuses import Statuses
@@ -29,8 +26,8 @@ from exchange.reference.records import SessionProfile
 # These queue up behind each other. Any other first waits for the answers to those before it.
 ORDER_FLOW: Final = frozenset({"D", "F", "G"})
 _TRADING: Final = ("trading",)
+_FIRM: Final = ("trading", "drop_copy")
 _ANYONE: Final = ("trading", "drop_copy", "market_data")
-_FROM_A_SESSION: Final = (NewOrder, AmendOrder, CancelOrder, Refused, MassCancel)
 
 Handler = Callable[[Peer, Message], None]
 
@@ -55,20 +52,24 @@ class Gateway:
             peer = self.peer(profile.comp_id)
             if profile.role == "drop_copy":
                 drop_copies.setdefault(profile.broker, []).append(peer)
-        self.jobs: list[Job] = []
-        self.reporter = Reporter(market, self.peer, drop_copies)
+        self.reporter = Reporter(market, self.peer, drop_copies, list(self.peers.values()))
         self._entry = OrderEntry(market)
+        self.jobs = self._entry.jobs
         self._market_data = MarketData(market)
         self._statuses = Statuses(market)
         enquiries = Enquiries(market, self.reporter)
+        post_trade = PostTrade(market, self.reporter)
         # Each message that the venue takes, with the roles that may send it.
         self.handlers: dict[str, tuple[Handler, tuple[str, ...]]] = {
-            "D": (self._order, _TRADING),
-            "F": (self._order, _TRADING),
-            "G": (self._order, _TRADING),
-            "q": (self._order, _TRADING),
+            "D": (self._entry.request, _TRADING),
+            "F": (self._entry.request, _TRADING),
+            "G": (self._entry.request, _TRADING),
+            "q": (self._entry.request, _TRADING),
             "H": (enquiries.order_status, _TRADING),
-            "AF": (enquiries.mass_status, ("trading", "drop_copy")),
+            "AF": (enquiries.mass_status, _FIRM),
+            "AE": (self._entry.request, _TRADING),
+            "AD": (post_trade.trades, _FIRM),
+            "AN": (post_trade.positions, _FIRM),
             "V": (self._market_data.request, _ANYONE),
             "x": (enquiries.security_list, _ANYONE),
             "e": (self._statuses.security_request, _ANYONE),
@@ -128,6 +129,8 @@ class Gateway:
                 changed |= dict.fromkeys([*self._statuses.securities, *self._market_data.feeds])
             elif watched and job.events:
                 changed[job.events[0].symbol] = None
+        if changed and self.market.context.rules.index is not None:
+            changed[self.market.context.rules.index.symbol] = None
         self._statuses.publish_securities(changed)
         self._market_data.publish(changed)
 
@@ -135,7 +138,7 @@ class Gateway:
         """Learns again what these jobs taught. Their reports are already in the journal."""
         for job in jobs:
             command = job.command
-            if isinstance(command, _FROM_A_SESSION):
+            if isinstance(command, FROM_A_SESSION):
                 self._entry.remember(self.peer(command.session), command)
             else:
                 self._after_market_wide(job)
@@ -153,15 +156,10 @@ class Gateway:
         for saved in state.peers:
             self.peer(saved.record.comp_id).load(saved)
 
-    def _order(self, peer: Peer, message: Message) -> None:
-        request = self._entry.request(peer, message)
-        if request is not None:
-            self.jobs.append(request)
-
     def _after_market_wide(self, job: Job) -> None:
         if isinstance(job.command, StartDay):
             # A new day frees every ClOrdID except those of orders that are carried over.
             listings = self.market.listings.values()
-            carried = {order_id for listing in listings for order_id in listing.ledger.orders}
+            carried = {order.id for listing in listings for order in listing.ledger.open_orders()}
             for peer in self.peers.values():
                 peer.order_ids = {k: v for k, v in peer.order_ids.items() if v in carried}

@@ -6,7 +6,7 @@ from typing import Final
 from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
-from exchange.gateway.feed import ENTRY_TYPES, Feed
+from exchange.gateway.feed import ENTRY_TYPES, Feed, IndexFeed, SecurityFeed
 from exchange.gateway.peer import Peer
 
 SUBSCRIBE: Final = "1"
@@ -58,36 +58,38 @@ class MarketData:
             return "7", "ATTRIBUTE: the book is shown by price, not by order"
         if not _entry_types(message) & ENTRY_TYPES:
             return "8", f"ATTRIBUTE: MDEntryType(269) must be among {' '.join(sorted(ENTRY_TYPES))}"
-        if (
-            len(message.group(386)) > 1
-            or self._board(message) not in self._market.context.rules.boards
-        ):
-            return (
-                "9",
-                f"ATTRIBUTE: name one board of {', '.join(self._market.context.rules.boards)}",
-            )
+        boards = self._market.context.rules.boards
+        named = message.group(386)
+        if len(named) > 1 or (named and named[0].values[336] not in boards):
+            return "9", f"ATTRIBUTE: name one board of {', '.join(boards)}"
         if not message.group(146):
             return "0", "SYMBOL: the request names no security"
+        index = self._market.context.rules.index
         for entry in message.group(146):
-            if entry.values[55] not in self._market.listings:
+            if entry.values[55] not in self._market.listings and not (
+                index and index.symbol == entry.values[55]
+            ):
                 return "0", f"SYMBOL: {entry.values[55]} is not listed"
         return None
 
-    def _board(self, message: Message) -> str:
-        boards = message.group(386)
-        return boards[0].values[336] if boards else self._market.context.default_board
-
     def _feed(self, symbol: str, message: Message) -> Feed:
-        board, depth = self._board(message), int(message.values[264])
-        types, incremental = _entry_types(message) & ENTRY_TYPES, message.get(265) == _INCREMENTAL
+        listing, named = self._market.listings.get(symbol), message.group(386)
+        main = None if listing is None else listing.main_board()
+        board = named[0].values[336] if named else "" if main is None else main.name
+        types = _entry_types(message) & ENTRY_TYPES
+        view = (board, int(message.values[264]), types, message.get(265) == _INCREMENTAL)
         for feed in self.feeds.get(symbol, []):
-            if feed.view == (board, depth, types, incremental):
+            if feed.view == view:
                 return feed
-        return Feed(self._market.listings[symbol], board, depth, types, incremental)
+        return (
+            IndexFeed(symbol, view, self._market)
+            if listing is None
+            else SecurityFeed(listing, view)
+        )
 
     def _subscribe(self, peer: Peer, request_id: str, feed: Feed) -> None:
         if not feed.subscribers:
-            self.feeds.setdefault(feed.listing.symbol, []).append(feed)
+            self.feeds.setdefault(feed.symbol, []).append(feed)
         feed.subscribers.append((peer, request_id))
         self._subscriptions.setdefault((peer, request_id), []).append(feed)
 
@@ -95,7 +97,7 @@ class MarketData:
         for feed in self._subscriptions.pop((peer, request_id)):
             feed.subscribers.remove((peer, request_id))
             if not feed.subscribers:
-                symbol = feed.listing.symbol
+                symbol = feed.symbol
                 self.feeds[symbol].remove(feed)
                 if not self.feeds[symbol]:
                     del self.feeds[symbol]

@@ -2,25 +2,51 @@
 
 from typing import Final
 
+from exchange.core.boards.board import Board
 from exchange.core.commands import (
     AmendOrder,
+    AskToCancelTrade,
     CancelOrder,
     Command,
+    EnterRepo,
     MassCancel,
     NewOrder,
     Refused,
+    RefusedChange,
     Side,
+    WithdrawRepo,
 )
+from exchange.core.eligibility import check_eligible
 from exchange.core.events import RuleError
+from exchange.core.listing import Listing
 from exchange.core.market import Job, Market
 from exchange.fix.message import Message
-from exchange.gateway import translation, validation
+from exchange.gateway import debt, translation, validation
 from exchange.gateway.peer import NO_ORDER, Peer
+from exchange.gateway.trade_entry import read_trade_report
 
-MAX_CLIENT_ID: Final = 128
 _FOR_A_SECURITY: Final = "1"
 _FOR_A_BOARD: Final = "6"
 _FOR_ALL: Final = "7"
+_WITHOUT_AN_ORDER: Final = (
+    Refused,
+    RefusedChange,
+    MassCancel,
+    AskToCancelTrade,
+    EnterRepo,
+    WithdrawRepo,
+)
+FROM_A_SESSION: Final = (
+    NewOrder,
+    AmendOrder,
+    CancelOrder,
+    Refused,
+    RefusedChange,
+    MassCancel,
+    AskToCancelTrade,
+    EnterRepo,
+    WithdrawRepo,
+)
 
 
 class Request(Job):
@@ -36,25 +62,22 @@ class OrderEntry:
     def __init__(self, market: Market) -> None:
         self._market = market
         self.last_order_id = 0
+        # Those that have not yet gone to the core.
+        self.jobs: list[Job] = []
 
-    def request(self, peer: Peer, message: Message) -> Request | None:
-        """None for a flagged repeat of a request that has already been answered."""
-        client_id = message.values[11]
+    def request(self, peer: Peer, message: Message) -> None:
+        client_id = message.values[571 if message.type == "AE" else 11]
         command: Command
         try:
             if client_id in peer.order_ids:
                 if message.get(97) == "Y" or message.get(43) == "Y":
-                    return None
+                    return  # A flagged repeat has been answered already.
                 raise RuleError("DUPLICATE", f"the ClOrdID {client_id} has already been used")
-            if len(client_id) > MAX_CLIENT_ID:
-                raise RuleError(
-                    "ATTRIBUTE", f"ClOrdID(11) has more than {MAX_CLIENT_ID} characters"
-                )
             command = self._translate(peer, message, client_id)
         except RuleError as error:
-            command = Refused(peer.comp_id, client_id[: MAX_CLIENT_ID + 1], error.code, error.cause)
+            command = self._refused(peer, message, client_id, error)
         self.remember(peer, command)
-        return Request(command, peer, message)
+        self.jobs.append(Request(command, peer, message))
 
     def remember(self, peer: Peer, command: Command) -> None:
         """Spends the command's ClOrdID. A replay comes through here too."""
@@ -62,8 +85,14 @@ class OrderEntry:
             peer.order_ids[command.client_id] = self.last_order_id = command.order_id
         elif isinstance(command, (AmendOrder, CancelOrder)):
             peer.order_ids[command.client_id] = command.order_id
-        elif isinstance(command, (Refused, MassCancel)) and command.client_id is not None:
+        elif isinstance(command, _WITHOUT_AN_ORDER) and command.client_id is not None:
             peer.order_ids.setdefault(command.client_id, NO_ORDER)
+
+    def _refused(self, peer: Peer, message: Message, client_id: str, error: RuleError) -> Command:
+        order_id, symbol = peer.order_ids.get(message.get(41) or "", NO_ORDER), message.get(55)
+        if order_id != NO_ORDER and symbol is not None and symbol in self._market.listings:
+            return RefusedChange(symbol, peer.comp_id, client_id, order_id, error.code, error.cause)
+        return Refused(peer.comp_id, client_id, error.code, error.cause)
 
     def _translate(self, peer: Peer, message: Message, client_id: str) -> Command:
         # A broker can always take its orders out, however fast it has been sending.
@@ -76,31 +105,34 @@ class OrderEntry:
             raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
         if message.type == "D":
             return self._new_order(peer, message, client_id)
+        if message.type == "AE":
+            return read_trade_report(self._market, peer, message, client_id)
         return self._amend(peer, message, client_id)
 
     def _new_order(self, peer: Peer, message: Message, client_id: str) -> NewOrder:
         listing = validation.find_listing(self._market, message.values[55])
         validation.check_listed(listing)
         profile, rules = peer.profile, listing.context.rules
-        board = translation.read_board(message) or listing.context.default_board
-        validation.check_board(listing, board)
+        board = validation.find_board(listing, translation.read_board(message))
         side, order_type = (
             translation.read_side(message),
             translation.read_order_type(message, rules),
         )
+        board.check_offered(order_type)
         quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
-        price = translation.read_price(message, 44, order_type in ("limit", "stop_limit"))
-        stop_price = translation.read_price(message, 99, order_type in ("stop", "stop_limit"))
-        validation.check_prices(listing, price, stop_price)
+        price, stop_price = _prices(listing, board, message, order_type)
         time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
+        account = validation.check_account(listing.context, message.values.get(1), profile.broker)
+        if listing.restricted:
+            check_eligible(listing.ledger.security, account, rules)
         terms = NewOrder(
             listing.symbol,
             peer.comp_id,
             client_id,
             self.last_order_id + 1,
             profile.broker,
-            validation.check_account(listing.context, message.values.get(1), profile.broker),
-            board,
+            account.account,
+            board.name,
             side,
             quantity,
             order_type,
@@ -112,6 +144,9 @@ class OrderEntry:
             translation.read_quantity(message, 110) or None,
             translation.read_quantity(message, 111),
             profile.self_trade_prevention,
+            translation.read_contra_broker(message),
+            debt.negotiated_settlement(board, message) if listing.is_debt else None,
+            translation.read_all_or_none(message),
         )
         validation.check_attributes(listing, terms)
         return terms
@@ -120,15 +155,14 @@ class OrderEntry:
         order_id = _named_order(peer, message)
         listing = validation.find_listing(self._market, message.values[55])
         validation.check_listed(listing)
-        rules = listing.context.rules
+        rules, named = listing.context.rules, translation.read_board(message)
+        board = validation.find_board(listing, named or self._board_of(listing, order_id))
         side, order_type = (
             translation.read_side(message),
             translation.read_order_type(message, rules),
         )
         quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
-        price = translation.read_price(message, 44, order_type in ("limit", "stop_limit"))
-        stop_price = translation.read_price(message, 99, order_type in ("stop", "stop_limit"))
-        validation.check_prices(listing, price, stop_price)
+        price, stop_price = _prices(listing, board, message, order_type)
         time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
         return AmendOrder(
             listing.symbol,
@@ -147,8 +181,20 @@ class OrderEntry:
             expire_time,
             translation.read_quantity(message, 110) or None,
             translation.read_quantity(message, 111),
-            translation.read_board(message),
+            board.name,
+            translation.read_contra_broker(message),
+            debt.negotiated_settlement(board, message) if listing.is_debt else None,
         )
+
+    def _board_of(self, listing: Listing, order_id: int) -> str | None:
+        """The order may still be on its way to the core."""
+        order = listing.ledger.orders.get(order_id)
+        if order is not None:
+            return order.terms.board
+        for job in reversed(self.jobs):
+            if isinstance(job.command, NewOrder) and job.command.order_id == order_id:
+                return job.command.board
+        return None
 
     def _cancel(self, peer: Peer, message: Message, client_id: str) -> CancelOrder:
         order_id = _named_order(peer, message)
@@ -181,6 +227,20 @@ def read_selection(
     if (board is not None or request_type == _FOR_A_BOARD) and board not in boards:
         raise RuleError("ATTRIBUTE", f"TradingSessionID(336) must be one of {', '.join(boards)}")
     return symbol, translation.read_side(message) if 54 in message.values else None, board
+
+
+def _prices(
+    listing: Listing, board: Board, message: Message, order_type: str
+) -> tuple[int | None, int | None]:
+    price, stop_price = translation.read_scaled(message, 44), translation.read_scaled(message, 99)
+    if listing.is_debt:
+        price = debt.debt_price(listing, board, message, price)
+    price = translation.fit_price(message, 44, price, order_type not in ("market", "stop"))
+    stop_price = translation.fit_price(
+        message, 99, stop_price, order_type in ("stop", "stop_limit")
+    )
+    validation.check_prices(listing, board, price, stop_price)
+    return price, stop_price
 
 
 def _named_order(peer: Peer, message: Message) -> int:

@@ -32,18 +32,22 @@ class Outlet:
         # Output that waits behind a resend.
         self._waiting: deque[bytes | Resend] = deque()
         self._waiting_bytes = 0
+        # One large answer, such as a backlog, does not make its reader slow.
+        self._most_unsent = MAX_UNSENT_BYTES
         self._resending: asyncio.Task[None] | None = None
         self._closing = False
 
     def deliver(self, output: list[bytes | Resend], then_close: bool) -> None:
         self._closing = then_close
         self._waiting.extend(output)
-        self._waiting_bytes += sum(len(item) for item in output if isinstance(item, bytes))
+        size = sum(len(item) for item in output if isinstance(item, bytes))
+        self._waiting_bytes += size
+        self._most_unsent = max(self._most_unsent, size + MAX_UNSENT_BYTES)
         if self._resending is None:
             self._write_waiting()
         if self._transport.is_closing():
             return
-        if self._waiting_bytes + self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
+        if self._waiting_bytes + self._transport.get_write_buffer_size() > self._most_unsent:
             log.warning("slow reader dropped", session=self._peer.comp_id)
             self._transport.abort()
 

@@ -52,14 +52,19 @@ class QuickFixEngine:
         self._callbacks = _Callbacks(self, host, asyncio.get_running_loop())
         self._acceptor: Any = None
         self._listening: int | None = None
-        self._links: dict[Peer, Link] = {}
+        # Each link with the number of logouts before it. QuickFIX's thread keeps the count.
+        self._links: dict[Peer, tuple[Link, int]] = {}
+        self.logouts = dict.fromkeys(self._ids, 0)
         # The last run may have handed QuickFIX these peers' undelivered reports before it died.
         self._in_doubt = {peer for peer in host.gateway.peers.values() if peer.session.undelivered}
 
     async def start(self, listener: socket.socket) -> None:
         if not self._ids:
             return
-        self._acceptor = quickfix.SocketAcceptor(self._callbacks, self._store, self._settings)
+        try:
+            self._acceptor = quickfix.SocketAcceptor(self._callbacks, self._store, self._settings)
+        except quickfix.ConfigError as error:
+            raise OSError(errno.EINVAL, f"QuickFIX cannot start: {error}") from None
         for comp_id in self._ids:
             ours, theirs = self._host.gateway.peer(comp_id).session, self._session(comp_id)
             ours.needs_receipts = True
@@ -76,12 +81,13 @@ class QuickFixEngine:
         """QuickFIX runs its own timers."""
 
     async def drain(self) -> None:
-        """Each message that QuickFIX has read is already in the venue's queue."""
+        """What QuickFIX has read is already queued. Flushing lets its receipts be journaled."""
+        await self._host.flush()
 
     def take_releases(self) -> list[Release]:
         return [
-            partial(self._hand_over, peer, link.take_output())
-            for peer, link in self._links.items()
+            partial(self._hand_over, peer, logouts, link.take_output())
+            for peer, (link, logouts) in self._links.items()
             if link.has_output()
         ]
 
@@ -117,12 +123,14 @@ class QuickFixEngine:
         elif message is not None:
             gateway.handle(peer, message)
 
-    async def logged_on(self, peer: Peer, next_in: int) -> None:
+    async def logged_on(self, peer: Peer, next_in: int, logouts: int) -> None:
         missed = await read_undelivered(self._host, peer)
         peer.session.expect(next_in)
-        peer.session.link = self._links[peer] = Link()
-        send_anew(peer, missed, maybe_sent=peer in self._in_doubt)
-        self._in_doubt.discard(peer)
+        peer.session.link = Link()
+        self._links[peer] = (peer.session.link, logouts)
+        if missed is not None:
+            send_anew(peer, missed, maybe_sent=peer in self._in_doubt)
+            self._in_doubt.discard(peer)
         log.info("logged on", session=peer.comp_id)
 
     async def logged_off(self, peer: Peer) -> None:
@@ -134,10 +142,10 @@ class QuickFixEngine:
     def _session(self, comp_id: str) -> Any:
         return quickfix.Session.lookupSession(self._ids[comp_id])
 
-    def _hand_over(self, peer: Peer, output: list[bytes | Resend]) -> None:
+    def _hand_over(self, peer: Peer, logouts: int, output: list[bytes | Resend]) -> None:
         session = self._session(peer.comp_id)
         for text in split_frames(b"".join(item for item in output if isinstance(item, bytes))):
-            if not session.isLoggedOn():
+            if logouts != self.logouts[peer.comp_id] or not session.isLoggedOn():
                 return
             # The binding takes only valid UTF-8.
             readable = text.encode("latin-1").decode(errors="replace")
@@ -161,9 +169,11 @@ class _Callbacks(quickfix.Application):  # type: ignore[misc]
     toAdmin = toApp = onCreate
 
     def onLogon(self, session_id: Any) -> None:
-        self._post(self._engine.logged_on, session_id, _expected(session_id))
+        logouts = self._engine.logouts[self._peer(session_id).comp_id]
+        self._post(self._engine.logged_on, session_id, _expected(session_id), logouts)
 
     def onLogout(self, session_id: Any) -> None:
+        self._engine.logouts[self._peer(session_id).comp_id] += 1
         self._post(self._engine.logged_off, session_id)
 
     def fromAdmin(self, message: Any, session_id: Any) -> None:

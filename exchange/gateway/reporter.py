@@ -6,17 +6,27 @@ from typing import Final
 import structlog
 
 from exchange.core.commands import MassCancel, Refused
-from exchange.core.events import Execution, HaltChanged, Refusal
+from exchange.core.events import (
+    Announcement,
+    CancellationNotice,
+    Execution,
+    HaltChanged,
+    Refusal,
+    RepoNotice,
+)
 from exchange.core.market import Job, Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
-from exchange.fix.timestamps import date_text, timestamp_text
-from exchange.gateway.execution_report import execution_body, order_status
+from exchange.fix.timestamps import timestamp_text
+from exchange.gateway.debt import debt_fields
+from exchange.gateway.execution_report import execution_body, fill_id, order_status
 from exchange.gateway.order_entry import Request
-from exchange.gateway.peer import NO_ORDER, Peer
+from exchange.gateway.peer import Peer
+from exchange.gateway.trade_reports import cancellation_body, repo_body
 from exchange.gateway.vocabulary import REFUSALS
 
 _ECHOED: Final = (11, 1, 55, 54, 38, 40, 59, 44, 99)
+_TRADE_REJECT_REASONS: Final = {"ACCOUNT": 1, "SYMBOL": 2, "ELIGIBILITY": 3}
 
 log = structlog.get_logger()
 
@@ -27,19 +37,21 @@ def echo(message: Message, tags: tuple[int, ...]) -> str:
 
 class Reporter:
     def __init__(
-        self, market: Market, peer: Callable[[str], Peer], drop_copies: dict[str, list[Peer]]
+        self,
+        market: Market,
+        peer: Callable[[str], Peer],
+        drop_copies: dict[str, list[Peer]],
+        everyone: list[Peer],
     ) -> None:
         self._market = market
         self._peer = peer
         self._drop_copies = drop_copies
+        self._everyone = everyone
         self.last_exec_id = 0
         self.time = ""
-        self._trade_date = ""
 
     def set_time(self, time: int) -> None:
         self.time = timestamp_text(time)
-        days = self._market.context.market_days
-        self._trade_date = date_text(days[0]) if days else ""
 
     def report(self, job: Job) -> None:
         if isinstance(job, Request):
@@ -50,11 +62,21 @@ class Reporter:
                 self._answer_mass_cancel(
                     job, f"531={job.message.values[530]}\x01533={len(job.events)}\x01"
                 )
+            elif job.message.type == "AE" and not any(isinstance(e, Refusal) for e in job.events):
+                self._answer_trade_report(job, "150=0\x01939=0\x01")
         for event in job.events:
             if isinstance(event, Execution):
                 self._execution(event)
             elif isinstance(event, Refusal) and isinstance(job, Request):
                 self._refuse(job, event.code, event.cause, event.order)
+            elif isinstance(event, Announcement):
+                self._announce(event)
+            elif isinstance(event, CancellationNotice):
+                terms = (event.trade.buy if event.buying else event.trade.sell).terms
+                body = cancellation_body(self._market.listings[event.symbol], event)
+                self.trade_report(self._peer(terms.session), body)
+            elif isinstance(event, RepoNotice):
+                self.trade_report(self._peer(event.entry.session), repo_body(event, self.time))
             elif isinstance(event, HaltChanged):
                 log.warning(
                     "halted" if event.reason else "resumed", symbol=event.symbol, cause=event.reason
@@ -62,11 +84,14 @@ class Reporter:
 
     def status(self, peer: Peer, execution: Execution, extra: str) -> None:
         """FIX gives every status report the ExecID 0."""
-        peer.session.send("8", execution_body(execution, 0, self.time, "") + extra)
+        peer.session.send("8", self._body(execution, "0") + extra)
+
+    def trade_report(self, peer: Peer, body: str) -> None:
+        peer.session.send("AE", f"571=R{self.next_id()}\x01{body}")
 
     def no_order(self, peer: Peer, exec_type: str, fields: str, code: str, cause: str) -> None:
         """An ExecutionReport with no order behind it."""
-        exec_id = 0 if exec_type == "I" else self._next_exec_id()
+        exec_id = 0 if exec_type == "I" else self.next_id()
         peer.session.send(
             "8",
             f"37=NONE\x0117={exec_id}\x01150={exec_type}\x0139=8\x01103={REFUSALS[code][0]}\x01"
@@ -76,23 +101,48 @@ class Reporter:
 
     def _execution(self, execution: Execution) -> None:
         terms = execution.terms
-        body = execution_body(execution, self._next_exec_id(), self.time, self._trade_date)
+        if execution.kind == "fill" and execution.trade is not None:
+            body = self._body(
+                execution, fill_id(execution.symbol, execution.trade, terms.side == "buy")
+            )
+        else:
+            body = self._body(execution, str(self.next_id()))
         self._peer(terms.session).session.send("8", body)
         if self._drop_copies:
             for copy in self._drop_copies.get(terms.broker, []):
                 copy.session.send("8", body + "797=Y\x01")
+
+    def _body(self, execution: Execution, exec_id: str) -> str:
+        body, listing = (
+            execution_body(execution, exec_id, self.time),
+            self._market.listings[execution.symbol],
+        )
+        return body + debt_fields(listing, execution) if listing.is_debt else body
+
+    def _announce(self, news: Announcement) -> None:
+        body = (
+            f"42={self.time}\x01{text_field(148, news.headline)}146=1\x01"
+            f"55={news.symbol}\x0133=1\x01"
+        )
+        for peer in self._everyone:
+            peer.session.send("B", body + text_field(58, news.text))
+
+    def _answer_trade_report(self, request: Request, outcome: str) -> None:
+        request.peer.session.send("AR", echo(request.message, (571, 487, 856, 527, 55)) + outcome)
 
     def _refuse(self, request: Request, code: str, cause: str, order: Execution | None) -> None:
         peer, message = request.peer, request.message
         text = text_field(58, f"{code}: {cause}")
         if message.type == "D":
             self.no_order(peer, "8", echo(message, _ECHOED), code, cause)
+        elif message.type == "AE":
+            reason = _TRADE_REJECT_REASONS.get(code, 99)
+            self._answer_trade_report(request, f"150=8\x01939=1\x01751={reason}\x01{text}")
         elif message.type == "q":
             self._answer_mass_cancel(
                 request, f"531=0\x01532={1 if code == 'SYMBOL' else 0}\x01{text}"
             )
         else:
-            order = order or self._named_order(peer, message)
             about = "37=NONE\x0139=8\x01"
             if order is not None:
                 about = f"37={order.order_id}\x0139={order_status(order)}\x01"
@@ -102,16 +152,11 @@ class Reporter:
                 f"102={REFUSALS[code][1]}\x0160={self.time}\x01{text}",
             )
 
-    def _named_order(self, peer: Peer, message: Message) -> Execution | None:
-        listing = self._market.listings.get(message.values[55])
-        order_id = peer.order_ids.get(message.values[41], NO_ORDER)
-        return None if listing is None else listing.order_status(order_id)
-
     def _answer_mass_cancel(self, request: Request, outcome: str) -> None:
         asked = echo(request.message, (11, 530, 336, 55, 54))
-        body = f"37=M{self._next_exec_id()}\x01{asked}{outcome}60={self.time}\x01"
+        body = f"37=M{self.next_id()}\x01{asked}{outcome}60={self.time}\x01"
         request.peer.session.send("r", body)
 
-    def _next_exec_id(self) -> int:
+    def next_id(self) -> int:
         self.last_exec_id += 1
         return self.last_exec_id

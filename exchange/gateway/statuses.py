@@ -10,6 +10,7 @@ from exchange.gateway.market_data import SUBSCRIBE, UNSUBSCRIBE
 from exchange.gateway.peer import Peer
 from exchange.gateway.vocabulary import PHASE_STATUSES
 from exchange.reference.prices import price_text
+from exchange.reference.rulebook import MAIN
 
 HALT_STATE = "HALT"  # CSE 2022 rule 14.1
 
@@ -70,10 +71,13 @@ class Statuses:
 
     def _board_status(self, board: str) -> str:
         context = self._market.context
-        status, state = PHASE_STATUSES[context.phase.status][0], context.phase.venue_state
+        track = board if board in context.phase_names else MAIN
+        name = context.phase_names[track]
+        current = context.rules.tracks[track][name]
+        status, state = PHASE_STATUSES[current.status][0], current.venue_state
         if context.halted:
             status, state = 1, HALT_STATE
-        phase = text_field(625, context.phase_name)
+        phase = text_field(625, name)
         return f"336={board}\x01{phase}340={status}\x01{text_field(58, state)}"
 
 

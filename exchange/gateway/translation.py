@@ -5,9 +5,15 @@ from typing import Final
 
 from exchange.core.commands import Side
 from exchange.core.events import RuleError
-from exchange.fix.message import Message
+from exchange.fix.message import Fields, Message
 from exchange.fix.timestamps import parse_date, parse_timestamp
-from exchange.gateway.vocabulary import HARMLESS_INSTRUCTIONS, ORDER_TYPES, SIDES, TIMES_IN_FORCE
+from exchange.gateway.vocabulary import (
+    ALL_OR_NONE,
+    INSTRUCTIONS,
+    ORDER_TYPES,
+    SIDES,
+    TIMES_IN_FORCE,
+)
 from exchange.reference.prices import DECIMALS, parse_scaled
 from exchange.reference.rulebook import OrderType, Rulebook, TimeInForce
 
@@ -30,7 +36,7 @@ def read_order_type(message: Message, rules: Rulebook) -> OrderType:
         cause = f"OrdType(40) {message.values[40]} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
     instructions = message.values.get(18)
-    if instructions is not None and not HARMLESS_INSTRUCTIONS.issuperset(instructions.split(" ")):
+    if instructions is not None and not INSTRUCTIONS.issuperset(instructions.split(" ")):
         cause = f"ExecInst(18) {instructions} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
     return order_type
@@ -41,10 +47,25 @@ def read_quantity(message: Message, tag: int) -> int | None:
     return None if text is None else _number(text, 0, _quantities, "LOT")
 
 
-def read_price(message: Message, tag: int, wanted: bool) -> int | None:
+def read_all_or_none(message: Message) -> bool:
+    return ALL_OR_NONE in message.values.get(18, "")
+
+
+def read_contra_broker(fields: Fields) -> str | None:
+    if fields.groups:
+        for party in fields.group(453):
+            if party.get(452) == "17":
+                return party.get(448)
+    return None
+
+
+def read_scaled(fields: Fields, tag: int) -> int | None:
+    text = fields.values.get(tag)
+    return None if text is None else _number(text, DECIMALS, _prices, "TICK")
+
+
+def fit_price(message: Message, tag: int, price: int | None, wanted: bool) -> int | None:
     """Some order systems send 0 for a price that the order's type does not have."""
-    text = message.values.get(tag)
-    price = None if text is None else _number(text, DECIMALS, _prices, "TICK")
     if wanted == (price is not None):
         return price
     if price == 0:

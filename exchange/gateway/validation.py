@@ -4,6 +4,7 @@ Holdings, the foreign limit, phases and halts depend on the orders ahead, so the
 """
 
 from exchange.core.amendment import check_disclosed
+from exchange.core.boards.board import Board
 from exchange.core.commands import NewOrder
 from exchange.core.context import Context
 from exchange.core.events import RuleError
@@ -11,6 +12,7 @@ from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.permissions import check_trading
 from exchange.reference.prices import price_text
+from exchange.reference.records import Account
 
 
 def find_listing(market: Market, symbol: str) -> Listing:
@@ -27,21 +29,23 @@ def check_listed(listing: Listing) -> None:
         check_trading(listing.ledger)
 
 
-def check_board(listing: Listing, board: str) -> None:
-    if board not in listing.boards:
-        rules = listing.context.rules
-        if board in rules.boards:
-            raise RuleError("ATTRIBUTE", f"{listing.symbol} does not trade on the {board} board")
-        raise RuleError("ATTRIBUTE", f"there is no {board} board; use {', '.join(rules.boards)}")
+def find_board(listing: Listing, name: str | None) -> Board:
+    board = listing.boards.get(name or listing.context.default_board)
+    if board is None:
+        name, ours = name or listing.context.default_board, ", ".join(listing.boards)
+        if name in listing.context.rules.boards:
+            raise RuleError("ATTRIBUTE", f"{listing.symbol} trades on {ours}, not on {name}")
+        raise RuleError("ATTRIBUTE", f"this rulebook has no {name} board; use {ours}")
+    return board
 
 
-def check_account(context: Context, name: str | None, broker: str) -> str:
+def check_account(context: Context, name: str | None, broker: str) -> Account:
     """Another broker's account is refused in the same words as an unknown one."""
     account = None if name is None else context.accounts.get(name)
     if account is None or account.broker != broker:
         cause = "Account(1) is missing" if name is None else f"{name} is not an account of {broker}"
         raise RuleError("ACCOUNT", cause + context.rules.cite("validation"))
-    return account.account
+    return account
 
 
 def check_quantity(listing: Listing, quantity: int | None, name: str = "quantity") -> int:
@@ -56,14 +60,14 @@ def check_quantity(listing: Listing, quantity: int | None, name: str = "quantity
     raise RuleError("LOT", cause + listing.context.rules.cite("lot"))
 
 
-def check_prices(listing: Listing, price: int | None, stop_price: int | None) -> None:
+def check_prices(listing: Listing, board: Board, price: int | None, stop_price: int | None) -> None:
     if stop_price is not None:
-        _check_tick(listing, stop_price)
+        check_tick(listing, stop_price)
     if price is None:
         return
-    _check_tick(listing, price)
+    check_tick(listing, price)
     band = listing.band
-    if band is not None and not band[0] <= price <= band[1]:
+    if band is not None and board.banded and not band[0] <= price <= band[1]:
         rules = listing.context.rules
         raise RuleError(
             "BAND",
@@ -93,11 +97,11 @@ def _check_part(listing: Listing, terms: NewOrder, part: int, name: str, topic: 
         raise RuleError("ATTRIBUTE", cause + listing.context.rules.cite(topic))
 
 
-def _check_tick(listing: Listing, price: int) -> None:
+def check_tick(listing: Listing, price: int) -> None:
     tick = listing.ticks.tick_at(price)
     if price <= 0:
         code, cause = "BAND", f"{price_text(price)} is not above zero"
-    elif price % tick:
+    elif price % tick and (listing.ledger.security.tick or not listing.is_debt):
         code, cause = "TICK", f"{price_text(price)} is not a multiple of {price_text(tick)}"
     else:
         return

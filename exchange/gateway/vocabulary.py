@@ -21,8 +21,9 @@ TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
     "4": "fok",
     "6": "gtd",
 }
+ALL_OR_NONE: Final = "G"
 # Not held, work, held and OK to cross ask nothing of an exchange.
-HARMLESS_INSTRUCTIONS: Final = frozenset({"1", "2", "5", "B"})
+INSTRUCTIONS: Final = frozenset({"1", "2", "5", "B", ALL_OR_NONE})
 
 SIDE_CODES: Final = {word: code for code, word in SIDES.items()}
 ORDER_TYPE_CODES: Final = {word: code for code, word in ORDER_TYPES.items()}
@@ -36,6 +37,7 @@ EXEC_TYPES: Final = {
     "cancelled": "4",
     "expired": "C",
     "status": "I",
+    "trade_cancelled": "H",
 }
 FINAL_STATUSES: Final = {"filled": "2", "cancelled": "4", "expired": "C"}
 
@@ -52,6 +54,9 @@ REFUSALS: Final = {
     "HALTED": (2, 2),
     "DUPLICATE": (6, 6),
     "ATTRIBUTE": (11, 99),
+    "ELIGIBILITY": (99, 99),
+    "PARCEL": (13, 99),
+    "UNKNOWN_TRADE": (5, 1),
     "THROTTLE": (99, 99),
     "UNKNOWN_ORDER": (5, 1),
     "TOO_LATE": (4, 0),

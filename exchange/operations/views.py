@@ -54,6 +54,8 @@ class Balance(BaseModel):
     balance: int
     reserved: int
     locked: int
+    trading: int
+    cleared: int
 
 
 def status(venue: Sequencer) -> Status:
@@ -71,7 +73,7 @@ def status(venue: Sequencer) -> Status:
 
 
 def security(listing: Listing, depth: int) -> Security:
-    day, board = listing.ledger.statistics, listing.boards.get(listing.context.default_board)
+    day, board = listing.ledger.statistics, listing.main_board()
     indicative = None if board is None else board.indicative()
     bids, asks = (
         [
@@ -85,16 +87,16 @@ def security(listing: Listing, depth: int) -> Security:
         name=listing.ledger.security.name,
         status=listing.status(),
         halt_reason=listing.ledger.halt_reason,
-        previous_close=_price(day.previous_close),
+        previous_close=optional_price(day.previous_close),
         indicative_price=None if indicative is None else price_text(indicative[0]),
-        open=_price(day.open),
-        high=_price(day.high),
-        low=_price(day.low),
-        last=_price(day.last),
-        close=_price(day.close),
+        open=optional_price(day.open),
+        high=optional_price(day.high),
+        low=optional_price(day.low),
+        last=optional_price(day.last),
+        close=optional_price(day.close),
         volume=day.volume,
         turnover=price_text(day.turnover),
-        trades=len(day.trades),
+        trades=day.count,
         bids=bids,
         asks=asks,
     )
@@ -102,11 +104,17 @@ def security(listing: Listing, depth: int) -> Security:
 
 def holdings(market: Market, account: str) -> dict[str, Balance]:
     return {
-        symbol: Balance(balance=held.balance, reserved=held.reserved, locked=held.locked)
+        symbol: Balance(
+            balance=held.balance,
+            reserved=held.reserved,
+            locked=held.locked,
+            trading=held.balance - held.locked,
+            cleared=held.cleared(),
+        )
         for symbol, listing in market.listings.items()
         if (held := listing.ledger.depository.holdings.get(account)) is not None
     }
 
 
-def _price(units: int | None) -> str | None:
+def optional_price(units: int | None) -> str | None:
     return None if units is None else price_text(units)

@@ -19,6 +19,12 @@ def public_holidays(country: str) -> Container[date]:
     return holidays.country_holidays(country)
 
 
+def clock_time(text: str) -> time:
+    """A time of day that the settings have already checked."""
+    hour, minute, second = map(int, f"{text}:0".split(":")[:3])
+    return time(hour, minute, second)
+
+
 class Calendar:
     def __init__(self, rules: Rulebook, holidays: tuple[date, ...] | None) -> None:
         self.zone = ZoneInfo(rules.timezone)

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
@@ -22,6 +24,7 @@ _FORMS = {
     ".": re.compile(r"-?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?", re.ASCII),
     ",": re.compile(r"-?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?", re.ASCII),
 }
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
 _IDENTIFIER = re.compile(r"(?=.*[A-Za-z0-9])[ -~]{1,64}")
 _EXPONENT = re.compile(r"\d(\.\d+)?[eE][+-]?\d{1,2}", re.ASCII)
@@ -71,6 +74,8 @@ def number(cell: Cell, mark: Mark) -> Decimal:
 
 
 def count(cell: Cell, mark: Mark) -> int:
+    if isinstance(cell, str) and mark != "," and re.fullmatch(r"[1-9]\d{0,2}\.000", cell):
+        mark = None
     # In a whole number, 1,000 can only be a thousand; 1.000 still depends on the file.
     grouped = isinstance(cell, str) and mark != "," and "." not in cell
     value = parse_scaled(format(number(cell, "." if grouped else mark), "f"), 0)
@@ -97,7 +102,7 @@ def percent(cell: Cell, mark: Mark) -> Decimal:
     value = number(cell.rstrip("% ") if isinstance(cell, str) else cell, mark)
     if not 0 <= value <= 100:
         raise ValueError("is not between 0 and 100")
-    if isinstance(cell, Decimal) and 0 < value < 1:
+    if isinstance(cell, Decimal) and 0 < value <= 1:
         raise ValueError(
             f"could mean {value}% or {value * 100:g}%; type it as text, with its % sign"
         )
@@ -122,6 +127,20 @@ def currency(cell: Cell, _: Mark) -> str:
     if not re.fullmatch("[A-Za-z]{3}", text(cell)):
         raise ValueError("is not a three-letter currency code")
     return text(cell).upper()
+
+
+def day(cell: Cell, _: Mark) -> date:
+    """Year first, or with the month's name. 01/02/2030 is read only where it has one meaning."""
+    written = re.sub(r"[ T]00:00(:00)?$", "", text(cell))
+    found = set()
+    for form in _DATE_FORMS:
+        with suppress(ValueError):
+            found.add(datetime.strptime(re.sub(r"[-/., ]+", " ", written), form).date())
+    if len(found) > 1:
+        raise ValueError(f"could mean {' or '.join(sorted(map(str, found)))}; write the year first")
+    if not found or not 1900 < min(found).year < 2200:
+        raise ValueError("is not a date such as 2030-03-15")
+    return found.pop()
 
 
 def flag(cell: Cell, _: Mark) -> bool:

@@ -23,11 +23,15 @@ _HEADINGS = {
     "issued": "issued, issued quantity, shares issued, issued shares, shares outstanding",
     "issue_price": "issue price",
     "foreign_limit_percent": "foreign limit percent, foreign limit",
+    "sector": "sector, industry, industry group",
+    "coupon_percent": "coupon percent, coupon rate, coupon",
+    "coupons_per_year": "coupons per year",
+    "maturity": "maturity, maturity date",
 }
 _RANKED = {name: [column_key(h) for h in text.split(",")] for name, text in _HEADINGS.items()}
 _KNOWN = {key for keys in _RANKED.values() for key in keys}
 # Exchanges fill these with words of their own, so they count only when every word is ours.
-_OUR_WORDS = ("kind", "status")
+_OUR_WORDS = ("kind", "status", "basel_iii", "foreign_issuer")
 _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nil", "null"}
 
 
@@ -54,8 +58,9 @@ def read_exchange_list(path: Path, notes: list[Fault]) -> ExchangeList:
     rows = [_tidy(row, choices) for row in _without_footnotes(sheet, notes)]
     sheet = replace(sheet, rows=rows)
     for name in _OUR_WORDS:
-        if name in keys and _all_readable(sheet, keys.index(name), SECURITIES.columns[name]):
-            columns[name] = keys.index(name)
+        key = column_key(name)
+        if key in keys and _all_readable(sheet, keys.index(key), SECURITIES.columns[name]):
+            columns[name] = keys.index(key)
 
     faults: list[Fault] = []
     securities = list(read_rows(sheet, SECURITIES, columns, faults).values())

@@ -6,11 +6,20 @@ from typing import Generic
 
 from msgspec import structs
 
+from exchange.reference.calendar import clock_time
 from exchange.reference.faults import Fault, FolderError, suggest
-from exchange.reference.records import Account, OpeningBalance, Reference, Security, VenueFolder
-from exchange.reference.settings import clock_time, read_settings
+from exchange.reference.records import (
+    Account,
+    OpeningBalance,
+    Reference,
+    Security,
+    SessionProfile,
+    VenueFolder,
+)
+from exchange.reference.settings import read_settings
 from exchange.reference.tables import (
     ACCOUNTS,
+    AGREEMENTS,
     HOLDINGS,
     SECURITIES,
     SESSIONS,
@@ -38,18 +47,25 @@ def load_folder(folder: Path, notes: list[Fault] | None = None) -> VenueFolder:
     sessions = _Rows(folder, SESSIONS, faults, notes)
     accounts = _Rows(folder, ACCOUNTS, faults, notes)
     holdings = _Rows(folder, HOLDINGS, faults, notes, optional=True)
+    agreements = _Rows(folder, AGREEMENTS, faults, notes, optional=True)
 
     faults += _security_faults(securities)
     if sessions.sound:
         brokers = _Names(session.broker for session in sessions.records)
+        faults += _broker_twins(sessions)
         accounts.respell("broker", brokers)
         notes += _brokers_without_sessions(accounts, brokers)
     for column, source in (("account", accounts), ("symbol", securities)):
         if source.sound:
             names = _Names(getattr(record, column) for record in source.records)
             holdings.respell(column, names)
-            faults += _unknown_names(holdings, column, names, source.path)
+            faults += _unknown_names(holdings, column, names, source.path.name)
     faults += _respelt_twins(holdings)
+    if sessions.sound and accounts.sound:
+        parties = _Names([*brokers.exact, *(account.account for account in accounts.records)])
+        for column, names in (("broker", brokers), ("counterparty", parties)):
+            agreements.respell(column, names)
+            faults += _unknown_names(agreements, column, names, "the sessions or accounts")
     if faults:
         raise FolderError(*faults)
 
@@ -60,6 +76,7 @@ def load_folder(folder: Path, notes: list[Fault] | None = None) -> VenueFolder:
         accounts=accounts.records,
         holdings=holdings.records,
         session_brokers={session.comp_id: session.broker for session in sessions.records},
+        agreements=agreements.records,
     )
     daily_reset = None if settings.daily_reset is None else clock_time(settings.daily_reset)
     return VenueFolder(
@@ -140,6 +157,25 @@ def _security_faults(securities: _Rows[Security]) -> Iterator[Fault]:
     for line, security in securities.by_line.items():
         if security.foreign_limit_percent is not None and security.issued is None:
             yield securities.fault(line, "foreign_limit_percent needs the quantity in issued")
+        terms = (security.coupon_percent, security.maturity)
+        if security.kind == "debt" and None in terms:
+            yield securities.fault(line, "debt needs a coupon_percent and a maturity")
+        if security.kind != "debt" and (terms != (None, None) or security.basel_iii):
+            yield securities.fault(
+                line, "coupon_percent, maturity and basel_iii need the kind debt"
+            )
+        if 12 % (security.coupons_per_year or 1):
+            yield securities.fault(line, "coupons_per_year must be 1, 2, 3, 4, 6 or 12")
+        if security.issue_date and security.maturity and security.maturity <= security.issue_date:
+            yield securities.fault(line, "maturity is not after issue_date")
+
+
+def _broker_twins(sessions: _Rows[SessionProfile]) -> Iterator[Fault]:
+    spellings: dict[str, str] = {}
+    for line, session in sessions.by_line.items():
+        first = spellings.setdefault(session.broker.casefold(), session.broker)
+        if first != session.broker:
+            yield sessions.fault(line, f"broker {session.broker} is spelt {first} above")
 
 
 def _brokers_without_sessions(accounts: _Rows[Account], brokers: _Names) -> Iterator[Fault]:
@@ -150,14 +186,12 @@ def _brokers_without_sessions(accounts: _Rows[Account], brokers: _Names) -> Iter
             yield accounts.fault(line, f"broker {account.broker} has no session, so cannot trade")
 
 
-def _unknown_names(
-    holdings: _Rows[OpeningBalance], column: str, names: _Names, source: Path
-) -> Iterator[Fault]:
-    for line, holding in holdings.by_line.items():
-        name = getattr(holding, column)
+def _unknown_names(rows: _Rows[Record], column: str, names: _Names, source: str) -> Iterator[Fault]:
+    for line, record in rows.by_line.items():
+        name = getattr(record, column)
         if name not in names.exact:
             hint = suggest(name, names.exact) if len(names.exact) <= 25 else ""
-            yield holdings.fault(line, f"{column} {name!r} is not in {source.name}{hint}")
+            yield rows.fault(line, f"{column} {name!r} is not in {source}{hint}")
 
 
 def _respelt_twins(holdings: _Rows[OpeningBalance]) -> Iterator[Fault]:

@@ -3,16 +3,17 @@
 import csv
 import json
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 from pathlib import Path
 
 from exchange.bundled import RULEBOOKS
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.prices import price_text
 from exchange.reference.records import Security
-from exchange.reference.settings import rulebook_path
+from exchange.reference.settings import read_settings, rulebook_path
 from exchange.reference.tables import SECURITIES
 
-# Each broker with its one account.
+# Each broker with its house account. Its foreign client's account is that name after an F.
 SAMPLE_BROKERS = {"BROKER1": "ACC1", "BROKER2": "ACC2", "BROKER3": "ACC3"}
 OPENING_BALANCE = 1_000_000
 
@@ -28,6 +29,7 @@ partitions = 2
 # trip_percent = 0             # 0 turns the circuit breaker off
 # schedule = {{ pre_open = "09:00", open = "09:30", close = "14:30" }}
 """
+_ALWAYS = ("symbol", "name", "previous_close", "lot", "issued", "status")
 _PRICES = ("previous_close", "tick", "issue_price")
 
 
@@ -42,7 +44,7 @@ def write_folder(
     except ValueError as error:
         raise FolderError(Fault("--rulebook", None, str(error))) from None
     name = source.stem if source.parent == RULEBOOKS else str(source.resolve())
-    ours = {"venue", "securities", "sessions", "accounts", "holdings"}
+    ours = {"venue", "securities", "sessions", "accounts", "holdings", "agreements"}
     for path in folder.iterdir() if folder.is_dir() else ():
         if path.stem.lower() in ours:
             raise FolderError(Fault(str(path), None, "already exists; choose a new folder"))
@@ -50,15 +52,31 @@ def write_folder(
     folder.mkdir(parents=True, exist_ok=True)
     settings = _SETTINGS.format(rulebook=json.dumps(name, ensure_ascii=False))
     (folder / "venue.toml").write_text(settings, encoding="utf-8")
-    rows = (security_fields(security).values() for security in securities)
-    _write(folder / "securities.csv", SECURITIES.columns, rows)
+    rows, usual = (
+        [security_fields(security) for security in securities],
+        security_fields(Security("")),
+    )
+    columns = [
+        name for name in usual if name in _ALWAYS or any(row[name] != usual[name] for row in rows)
+    ]
+    _write(folder / "securities.csv", columns, ([row[name] for name in columns] for row in rows))
     first = next(iter(brokers))
     sessions = [(broker, broker, "trading") for broker in brokers]
     sessions += [("DROPCOPY1", first, "drop_copy"), ("MARKETDATA1", first, "market_data")]
     _write(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
-    accounts = [(account, broker, "no") for broker, account in brokers.items()]
-    _write(folder / "accounts.csv", ("account", "broker", "foreign"), accounts)
-    holdings = ((a, s.symbol, OPENING_BALANCE) for a in brokers.values() for s in securities)
+    flags = ("foreign", "qualified", "custodian", "house")
+    accounts = [(account, broker, "no", "yes", "no", "yes") for broker, account in brokers.items()]
+    accounts += [
+        (f"F{account}", broker, "yes", "no", "yes", "no") for broker, account in brokers.items()
+    ]
+    _write(folder / "accounts.csv", ("account", "broker", *flags), accounts)
+    _write(folder / "agreements.csv", ("broker", "counterparty"), combinations(brokers, 2))
+    home = read_settings(folder / "venue.toml", [])[1].currency
+    holdings = (
+        (account if s.currency in (None, home) else f"F{account}", s.symbol, OPENING_BALANCE)
+        for account in brokers.values()
+        for s in securities
+    )
     _write(folder / "holdings.csv", ("account", "symbol", "quantity"), holdings)
 
 
@@ -77,4 +95,6 @@ def _write(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) 
 
 def _inert(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet running text as a formula. Reading drops it."""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell

@@ -30,6 +30,13 @@ class Security(Struct, frozen=True, omit_defaults=True):
     issue_price: int | None = None
     foreign_limit_percent: Decimal | None = None
     status: Status = "active"
+    sector: str = ""
+    foreign_issuer: bool = False
+    basel_iii: bool = False
+    coupon_percent: Decimal | None = None
+    coupons_per_year: int | None = None
+    issue_date: date | None = None
+    maturity: date | None = None
 
 
 class Account(Struct, frozen=True, omit_defaults=True):
@@ -38,6 +45,17 @@ class Account(Struct, frozen=True, omit_defaults=True):
     foreign: bool = False
     qualified: bool = False
     custodian: bool = False
+    offshore: bool = False
+    government: bool = False
+    house: bool = False
+    repo_eligible: bool = False
+
+
+class Agreement(Struct, frozen=True, array_like=True):
+    """A master repurchase agreement, with another broker or with a client's account."""
+
+    broker: str
+    counterparty: str
 
 
 class OpeningBalance(Struct, frozen=True, array_like=True):
@@ -66,6 +84,7 @@ class Reference(Struct, frozen=True):
     accounts: tuple[Account, ...]
     holdings: tuple[OpeningBalance, ...]
     session_brokers: dict[str, str]
+    agreements: tuple[Agreement, ...] = ()
 
 
 class VenueFolder(Struct, frozen=True):

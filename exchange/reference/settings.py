@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date, time
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -13,10 +13,9 @@ from msgspec import Meta, field
 
 from exchange.bundled import RULEBOOKS
 from exchange.reference import cells
-from exchange.reference.calendar import public_holidays
+from exchange.reference.calendar import clock_time, public_holidays
 from exchange.reference.faults import Fault, FolderError, suggest
-from exchange.reference.prices import to_units
-from exchange.reference.rulebook import Rulebook, Settings
+from exchange.reference.rulebook import MAIN, Phase, Rulebook, Settings, TimeOfDay
 from exchange.reference.toml_file import Keys, Problem, TomlFile, conform
 
 DEFAULT_RULEBOOK = "cse-2022"
@@ -27,15 +26,8 @@ class VenueSettings(Settings, frozen=True):
     comp_id: str = "CSE"
     partitions: Annotated[int, Meta(gt=0, le=256)] = 1
     holidays: tuple[date, ...] | None = None
-    daily_reset: str | None = None
+    daily_reset: TimeOfDay | None = None
     rules: dict[str, Any] = field(default_factory=dict)
-
-
-def clock_time(text: str) -> time:
-    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text)
-    if match is None:
-        raise ValueError(f'must be a time of day such as "09:30", not {text!r}')
-    return time(int(match[1]), int(match[2]), int(match[3] or 0))
 
 
 def rulebook_path(name: str, folder: Path) -> Path:
@@ -100,11 +92,6 @@ def _venue_problems(settings: VenueSettings) -> Iterator[Problem]:
         cells.identifier(settings.comp_id)
     except ValueError as error:
         yield ("comp_id",), str(error)
-    try:
-        if settings.daily_reset is not None:
-            clock_time(settings.daily_reset)
-    except ValueError as error:
-        yield ("daily_reset",), str(error)
 
 
 def _rule_problems(rules: Rulebook) -> Iterator[Problem]:
@@ -115,17 +102,17 @@ def _rule_problems(rules: Rulebook) -> Iterator[Problem]:
     try:
         if rules.holiday_country:
             public_holidays(rules.holiday_country)
-    except NotImplementedError:
+    except (NotImplementedError, TypeError):
         yield ("holiday_country",), f"{rules.holiday_country!r} is not a country code such as LK"
     if not re.fullmatch("[A-Z]{3}", rules.currency):
         yield ("currency",), "must be three capital letters"
     if len(rules.weekend) == 7:
         yield ("weekend",), "leaves no market day"
-    for name in ("price_band_percent", "protection_percent", "trip_percent", "disclosed_percent"):
-        if getattr(rules, name) < 0:
-            yield (name,), "is negative"
     if not rules.boards:
         yield ("boards",), "names no board"
+    for name in rules.boards:
+        if not re.fullmatch("[A-Z0-9_]{1,32}", name):
+            yield ("boards", name), "must be named in capital letters and digits"
     yield from _tick_problems(rules)
 
 
@@ -133,39 +120,46 @@ def _tick_problems(rules: Rulebook) -> Iterator[Problem]:
     bounds = [step.up_to or Decimal(0) for step in rules.ticks[:-1]]
     if not rules.ticks or rules.ticks[-1].up_to is not None or bounds != sorted(set(bounds)):
         yield ("ticks",), "must rise by up_to, and end with a step that has no up_to"
-    for amount in (*bounds, *(step.tick for step in rules.ticks)):
-        try:
-            if to_units(amount) <= 0:
-                yield ("ticks",), "needs a tick and an up_to above zero in each step"
-        except ValueError as error:
-            yield ("ticks",), f"holds {amount}, which {error}"
+    if not all([*bounds, *(step.tick for step in rules.ticks)]):
+        yield ("ticks",), "needs a tick and an up_to above zero in each step"
+    if not rules.yield_price_tick:
+        yield ("yield_price_tick",), "must be above zero"
 
 
 def _day_problems(rules: Rulebook) -> Iterator[Problem]:
-    used = [phase.starts for phase in rules.phases.values()]
-    times: dict[str, time] = {}
-    for name, text in rules.schedule.items():
-        keys: Keys = ("schedule", name)
+    used = [phase.starts for phases in rules.tracks.values() for phase in phases.values()]
+    for name in rules.schedule:
         if name not in used:
-            yield keys, f"starts no phase{suggest(name, dict.fromkeys(used))}"
-        try:
-            times[name] = clock_time(text)
-        except ValueError as error:
-            yield keys, str(error)
-    for name, phase in rules.phases.items():
-        if phase.starts not in rules.schedule:
+            yield ("schedule", name), f"starts no phase{suggest(name, dict.fromkeys(used))}"
+    for track, phases in rules.tracks.items():
+        keys: Keys = ("phases",) if track == MAIN else ("boards", track, "phases")
+        yield from _track_problems(phases, rules.schedule, keys)
+    if not any("expire" in phase.actions for phase in rules.phases.values()):
+        yield ("phases",), 'needs a phase with the action "expire", or day orders never end'
+    hours = {("boards", name): board.open_in for name, board in rules.boards.items()}
+    for keys, names in [*hours.items(), (("repo",), rules.repo and rules.repo.open_in)]:
+        for name in sorted(set(names or ()) - rules.phases.keys()):
+            yield (*keys, "open_in"), f"names no phase: {name}{suggest(name, rules.phases)}"
+
+
+def _track_problems(
+    phases: dict[str, Phase], schedule: dict[str, str], keys: Keys
+) -> Iterator[Problem]:
+    for name, phase in phases.items():
+        if phase.starts not in schedule:
             yield (
-                ("phases", name, "starts"),
-                f"is not in the schedule{suggest(phase.starts, times)}",
+                (*keys, name, "starts"),
+                f"is not in the schedule{suggest(phase.starts, schedule)}",
             )
         if phase.matching == "none" and phase.accepts - {"cancel"}:
-            yield ("phases", name, "accepts"), 'can hold only "cancel" where nothing is matched'
-        if phase.matching == "call" and phase.accepts & {"ioc", "fok", "minimum_fill"}:
-            yield ("phases", name, "accepts"), "cannot hold ioc, fok or minimum_fill in a call"
-    for earlier, later in pairwise(name for name in used if name in times):
-        if times[later] < times[earlier]:
-            yield ("schedule", later), f"({times[later]}) is before {earlier} ({times[earlier]})"
-    if not rules.phases or rules.phases[rules.resting_phase].matching != "none":
-        yield ("phases",), "must end with a phase in which nothing is matched"
-    elif not any("expire" in phase.actions for phase in rules.phases.values()):
-        yield ("phases",), 'needs a phase with the action "expire", or day orders never end'
+            yield (*keys, name, "accepts"), 'can hold only "cancel" where nothing is matched'
+        if phase.matching == "call" and phase.accepts & {"ioc", "fok"}:
+            yield (*keys, name, "accepts"), "cannot hold ioc or fok in a call"
+    times = [
+        (p.starts, clock_time(schedule[p.starts])) for p in phases.values() if p.starts in schedule
+    ]
+    for (earlier, earlier_at), (later, later_at) in pairwise(times):
+        if later_at < earlier_at:
+            yield ("schedule", later), f"({later_at}) is before {earlier} ({earlier_at})"
+    if not phases or list(phases.values())[-1].matching != "none":
+        yield keys, "must end with a phase in which nothing is matched"

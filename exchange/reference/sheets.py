@@ -2,12 +2,17 @@
 
 import csv
 import io
+import posixpath
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
 from pathlib import Path
+from xml.etree.ElementTree import fromstring
+from zipfile import ZipFile, is_zipfile
 
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.text import decode, read_bytes
@@ -18,6 +23,7 @@ Row = tuple[int, list[Cell]]
 
 SEPARATORS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>.*?<v>(#[^<]*)</v>')
 _HEADER_WITHIN = 30
 
 
@@ -96,15 +102,35 @@ def _workbook_sheets(data: bytes, path: Path) -> Iterator[list[Row]]:
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [
-            workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in workbook.sheet_names
-        ]
+        }
     except CalamineError as error:
         raise FolderError(Fault(str(path), None, f"is not a readable workbook: {error}")) from None
-    for sheet in sheets:
-        rows = [(line, [_cell(value) for value in row]) for line, row in enumerate(sheet, 1)]
-        yield [row for row in rows if any(cell != "" for cell in row[1])]
+    for name, sheet in sheets.items():
+        rows = {line: [_cell(value) for value in row] for line, row in enumerate(sheet, 1)}
+        for line, column, text in _error_cells(data, name):
+            row = rows.setdefault(line, [])
+            row += [""] * (column + 1 - len(row))
+            row[column] = text
+        yield [row for row in sorted(rows.items()) if any(cell != "" for cell in row[1])]
+
+
+def _error_cells(data: bytes, sheet_name: str) -> Iterator[tuple[int, int, str]]:
+    """Calamine reads #N/A as an empty cell, which would quietly take the default."""
+    if not is_zipfile(io.BytesIO(data)):
+        return
+    with ZipFile(io.BytesIO(data)) as archive, suppress(KeyError):
+        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+            if sheet.get("name") == sheet_name:
+                link = next(value for key, value in sheet.items() if key.endswith("}id"))
+                xml = archive.read(posixpath.join("/xl", targets[link]).lstrip("/"))
+                for letters, line, text in _ERROR_CELL.findall(xml):
+                    column = reduce(lambda total, letter: total * 26 + letter - 64, letters, 0)
+                    yield int(line), column - 1, text.decode()
 
 
 def _cell(value: object) -> Cell:

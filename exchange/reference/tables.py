@@ -1,5 +1,6 @@
-"""The four tables of a venue folder: their columns, and reading their rows into records."""
+"""The tables of a venue folder: their columns, and reading their rows into records."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar, get_args
@@ -10,6 +11,7 @@ from exchange.reference import cells
 from exchange.reference.faults import Fault, FolderError, suggest
 from exchange.reference.records import (
     Account,
+    Agreement,
     OpeningBalance,
     Role,
     Security,
@@ -22,6 +24,7 @@ from exchange.reference.sheets import Cell, Sheet, column_key, read_sheet
 
 Record = TypeVar("Record", bound=Struct)
 _SECRET = "password_hash"
+_FOOTER = re.compile(r"(Grand )?Totals?:?$|\w+: ")
 _FOR_PEOPLE = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 
@@ -52,6 +55,13 @@ SECURITIES = Table(
         "issue_price": cells.price,
         "foreign_limit_percent": cells.percent,
         "status": cells.choice(get_args(Status)),
+        "sector": cells.text,
+        "foreign_issuer": cells.flag,
+        "basel_iii": cells.flag,
+        "coupon_percent": cells.percent,
+        "coupons_per_year": cells.positive_count,
+        "issue_date": cells.day,
+        "maturity": cells.day,
     },
     unique=("symbol",),
 )
@@ -81,6 +91,10 @@ ACCOUNTS = Table(
         "foreign": cells.flag,
         "qualified": cells.flag,
         "custodian": cells.flag,
+        "offshore": cells.flag,
+        "government": cells.flag,
+        "house": cells.flag,
+        "repo_eligible": cells.flag,
     },
     unique=("account",),
 )
@@ -89,6 +103,12 @@ HOLDINGS = Table(
     OpeningBalance,
     {"account": cells.identifier, "symbol": cells.identifier, "quantity": cells.count},
     unique=("account", "symbol"),
+)
+AGREEMENTS = Table(
+    "agreements",
+    Agreement,
+    {"broker": cells.identifier, "counterparty": cells.identifier},
+    unique=("broker", "counterparty"),
 )
 
 
@@ -133,6 +153,8 @@ def read_rows(
             causes = [
                 f"has a value under no heading; quote any value with {sheet.separator!r} in it"
             ]
+        if _FOOTER.match(str(row[0])):
+            causes = ["looks like a footer; remove the row"]
         if not causes:
             key = tuple(values[name] for name in table.unique)
             if first_lines.setdefault(key, line) != line:
@@ -159,4 +181,10 @@ def _read_cells(
 
 
 def _overflows(row: list[Cell], header: list[str]) -> bool:
-    return any(cell != "" and (i >= len(header) or not header[i]) for i, cell in enumerate(row))
+    """An unquoted 5,000 spills its thousands into the next column, or beyond the last."""
+    for index, cell in enumerate(row):
+        heading = header[index] if index < len(header) else ""
+        thousands = isinstance(cell, str) and len(cell) == 3 and cell.isdigit()
+        if (cell != "" and not heading) or (thousands and column_key(heading) in _FOR_PEOPLE):
+            return True
+    return False

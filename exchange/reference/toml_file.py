@@ -22,7 +22,7 @@ _HEADING = re.compile(r"\s*\[+([^\]=]+)\]+\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"\s*([\w.\"' -]+?)\s*=")
 _EXPECTED: dict[type[inspect.Type], str] = {
     inspect.IntType: "a whole number",
-    inspect.DecimalType: "a number",
+    inspect.DecimalType: "a number from 0, with at most 6 decimals",
     inspect.StrType: "text in quotes",
     inspect.BoolType: "true or false",
     inspect.DateType: "a date such as 2022-03-17",
@@ -92,6 +92,8 @@ def conform(value: Any, shape: type[Shape], problems: list[Problem]) -> Shape | 
 def _tidy(value: Any, shape: inspect.Type, keys: Keys, problems: list[Problem]) -> Any:
     """The value with its keys and words in lower case, checked against `shape`."""
     match shape:
+        case inspect.UnionType(types=(inspect.StructType(tag_field=str(key)), *_)):
+            return _tidy_tagged(value, shape, key, keys, problems)
         case inspect.UnionType(types=(first, *_)):
             return _tidy(value, first, keys, problems)
         case inspect.AnyType():
@@ -99,7 +101,12 @@ def _tidy(value: Any, shape: inspect.Type, keys: Keys, problems: list[Problem]) 
         case inspect.StructType() if isinstance(value, dict):
             return dict(_tidy_fields(value, shape, keys, problems))
         case inspect.DictType() if isinstance(value, dict):
-            return {k: _tidy(v, shape.value_type, (*keys, k), problems) for k, v in value.items()}
+            return {
+                _tidy(k, shape.key_type, (*keys, k), problems): _tidy(
+                    v, shape.value_type, (*keys, k), problems
+                )
+                for k, v in value.items()
+            }
         case inspect.CollectionType() if isinstance(value, list):
             return [_tidy(item, shape.item_type, keys, problems) for item in value]
         case inspect.LiteralType():
@@ -111,10 +118,25 @@ def _tidy(value: Any, shape: inspect.Type, keys: Keys, problems: list[Problem]) 
         return _scalar(value, shape)
     except (ValueError, msgspec.ValidationError):
         expected = _EXPECTED.get(type(shape), "a list in [brackets]")
+        if isinstance(shape, inspect.StrType) and shape.pattern:
+            expected = 'a time of day such as "09:30"'
         if isinstance(shape, inspect.IntType):
             expected += f" from 1 to {shape.le}" if shape.le else " above zero"
         problems.append((keys, f"must be {expected}, not {str(value)[:80]!r}"))
         return None
+
+
+def _tidy_tagged(
+    value: Any, union: inspect.UnionType, key: str, keys: Keys, problems: list[Problem]
+) -> Any:
+    """A table whose `key` says which shape it has."""
+    shapes = {str(one.tag): one for one in union.types if isinstance(one, inspect.StructType)}
+    rest = dict(value) if isinstance(value, dict) else {}
+    tag = str(rest.pop(key, "")).lower()
+    if tag not in shapes:
+        problems.append(((*keys, key), f"cannot be {tag!r}{suggest(tag, shapes)}"))
+        return None
+    return {key: tag, **dict(_tidy_fields(rest, shapes[tag], keys, problems))}
 
 
 def _tidy_fields(
@@ -138,7 +160,8 @@ def _tidy_fields(
 def _scalar(value: Any, shape: inspect.Type) -> Any:
     match shape:
         case inspect.StrType() if isinstance(value, str | time):
-            return str(value).strip()
+            if re.match(shape.pattern or "", str(value).strip()):
+                return str(value).strip()
         case inspect.BoolType() if isinstance(value, bool):
             return value
         case inspect.DateType():
@@ -149,6 +172,6 @@ def _scalar(value: Any, shape: inspect.Type) -> Any:
                 return whole
         case inspect.DecimalType():
             number = msgspec.convert(value, Decimal)
-            if number.is_finite() and abs(number.adjusted()) < 100:
+            if number.is_finite() and 0 <= number < 10**12 and number == round(number, 6):
                 return number
     raise ValueError

@@ -6,8 +6,8 @@ import math
 import random
 from collections.abc import Sequence
 
-from exchange.reference.prices import TickTable, price_text
-from exchange.reference.records import Reference
+from exchange.core.market import Market
+from exchange.reference.prices import price_text
 from exchange.testing.client import Client, Pairs, utc_now
 
 _OPEN_ORDERS_EACH = 60
@@ -15,66 +15,87 @@ _MARKET_ORDER_SHARE = 0.08
 # Each order moves the fair price by about this fraction, and pulls it back toward the last close.
 _VOLATILITY = 0.0012
 _PULL = 0.002
+# Orders are spread by ticks, or by this much of the price where ticks are finer.
+_LEAST_STEP = 0.0005
 
 
 class OrderFlow:
     """Invents orders. It knows nothing of the book, so a seed always gives the same ones."""
 
-    def __init__(self, reference: Reference, seed: int) -> None:
+    def __init__(self, market: Market, seed: int) -> None:
         self.chance = random.Random(seed)
-        self._securities: list[tuple[str, int, int, TickTable]] = [
-            (
-                s.symbol,
-                s.previous_close,
-                s.lot or reference.rules.lot,
-                reference.rules.tick_table(s.tick),
-            )
-            for s in reference.securities
-            if s.previous_close is not None and s.status == "active"
+        self._listings = [
+            listing
+            for listing in market.listings.values()
+            if listing.ledger.statistics.previous_close and listing.status() == "active"
         ]
-        self._drift = dict.fromkeys((symbol for symbol, *_ in self._securities), 0.0)
+        self._drift = {listing.symbol: 0.0 for listing in self._listings}
 
-    def next_order(self) -> Pairs:
+    def next_order(self) -> tuple[Pairs, bool]:
+        """Its fields, and whether only a foreign client may place it."""
         chance = self.chance
-        symbol, close, lot, ticks = chance.choice(self._securities)
+        listing = chance.choice(self._listings)
+        symbol, lot, ticks = listing.symbol, listing.lot, listing.ticks
+        close = listing.ledger.statistics.previous_close or 0
+        board = chance.choice(
+            [name for name, one in listing.boards.items() if one.kind.sets_prices]
+        )
         drift = self._drift[symbol] = self._drift[symbol] * (1 - _PULL) + chance.gauss(
             0, _VOLATILITY
         )
         buying = chance.random() < 0.5
         quantity = math.ceil(chance.choice((50, 100, 100, 200, 250, 500, 1000)) / lot) * lot
-        order: Pairs = [(55, symbol), (54, 1 if buying else 2), (38, quantity)]
+        order: Pairs = [
+            (55, symbol),
+            (54, 1 if buying else 2),
+            (38, quantity),
+            (386, 1),
+            (336, board),
+        ]
+        foreign = listing.restricted and not listing.is_debt
         if chance.random() < _MARKET_ORDER_SHARE:
-            return [*order, (40, 1)]
+            return [*order, (40, 1)], foreign
         fair = int(close * math.exp(drift))
-        away = (chance.expovariate(0.4) - 1.2) * ticks.tick_at(fair)
+        away = (chance.expovariate(0.4) - 1.2) * max(ticks.tick_at(fair), fair * _LEAST_STEP)
         price = ticks.nearest(max(1, int(fair - away if buying else fair + away)))
-        return [*order, (40, 2), (44, price_text(price))]
+        return [*order, (40, 2), (44, price_text(price))], foreign
 
 
 class SimulatedBroker:
     def __init__(self, client: Client, account: str) -> None:
-        self._client = client
-        self._account = account
+        self.client = client
+        self.account = account
         self._ids = (f"S{number}" for number in itertools.count(1))
         # Symbol, side and quantity of each open order by its ClOrdID, oldest first.
         self._open: dict[str, Pairs] = {}
+        self._placed: dict[str, asyncio.Event] = {}
 
-    def enter(self, order: Pairs) -> None:
-        self._client.send("D", [(11, next(self._ids)), (1, self._account), *order, (60, utc_now())])
+    def enter(self, order: Pairs, for_foreigner: bool = False) -> None:
+        account = f"F{self.account}" if for_foreigner else self.account
+        self.client.send("D", [(11, next(self._ids)), (1, account), *order, (60, utc_now())])
         if len(self._open) > _OPEN_ORDERS_EACH:
             oldest = next(iter(self._open))
             fields = self._open.pop(oldest)
-            self._client.send("F", [(11, next(self._ids)), (41, oldest), *fields, (60, utc_now())])
+            self.client.send("F", [(11, next(self._ids)), (41, oldest), *fields, (60, utc_now())])
+
+    async def place(self, order: Pairs) -> None:
+        """Enters an order that it will never cancel, and waits for the answer."""
+        client_id = next(self._ids)
+        answered = self._placed[client_id] = asyncio.Event()
+        self.client.send("D", [(11, client_id), (1, self.account), *order, (60, utc_now())])
+        await answered.wait()
 
     async def follow_reports(self) -> None:
         try:
-            async for report in self._client.messages():
-                if report.get(150) == "0":
+            async for report in self.client.messages():
+                if report.get(11) in self._placed:
+                    self._placed[report[11]].set()
+                elif report[35] == "8" and report[150] == "0":
                     self._open[report[11]] = [(tag, report[tag]) for tag in (55, 54, 38)]
                 elif report.get(151) == "0":
                     self._open.pop(report.get(11, ""), None)
         finally:
-            self._client.close()
+            self.client.close()
 
 
 async def trade(
@@ -85,7 +106,7 @@ async def trade(
         for broker in brokers:
             group.create_task(broker.follow_reports())
         for _ in range(_OPEN_ORDERS_EACH * len(brokers)):  # So that the books start with depth.
-            flow.chance.choice(brokers).enter(flow.next_order())
+            flow.chance.choice(brokers).enter(*flow.next_order())
         while True:
             await asyncio.sleep(flow.chance.expovariate(orders_a_second))
-            flow.chance.choice(brokers).enter(flow.next_order())
+            flow.chance.choice(brokers).enter(*flow.next_order())

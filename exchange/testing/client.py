@@ -23,6 +23,7 @@ class Client:
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
     ) -> None:
+        self.comp_id = comp_id
         self._ids = f"49={comp_id}\x0156={venue_id}\x01"
         self._reader = reader
         self._writer = writer

@@ -7,18 +7,26 @@ from exchange.reference.faults import Fault, FolderError
 from exchange.reference.records import Reference
 
 
+def is_edited(before: Reference, now: Reference) -> bool:
+    """The order of boards and of phases has meaning, which equality would miss."""
+    orders = [(list(one.rules.boards), _phase_names(one)) for one in (before, now)]
+    return before != now or orders[0] != orders[1]
+
+
 def check_edits(market: Market, edited: Reference) -> None:
     """Refuses edits that cannot follow from the past."""
     context, faults = market.context, []
     before = context.reference
-    if (
-        list(edited.rules.phases) != list(before.rules.phases)
-        and context.phase_name != before.rules.resting_phase
-    ):
+    if context.timetable and _phase_names(edited) != _phase_names(before):
         cause = "the list of phases can change only between trading days"
         faults.append(Fault("venue.toml", None, cause))
+    for name, board in edited.rules.boards.items():
+        if type(board) is not type(before.rules.boards.get(name, board)):
+            faults.append(
+                Fault("venue.toml", None, f"the method of the {name} board cannot change")
+            )
     for comp_id, broker in edited.session_brokers.items():
-        owner = before.session_brokers.get(comp_id, broker)
+        owner = context.session_owners.get(comp_id, broker)
         if owner != broker:
             cause = (
                 f"{comp_id} holds the orders and reports of {owner}; give {broker} a new comp_id"
@@ -40,3 +48,7 @@ def ignored_edits(market: Market, edited: Reference) -> Iterator[str]:
         listing = market.listings.get(row.symbol)
         if row not in opening and listing and row.account in listing.ledger.depository.holdings:
             yield f"the balance of {row.account} in {row.symbol} now comes from trading"
+
+
+def _phase_names(reference: Reference) -> dict[str, list[str]]:
+    return {track: list(phases) for track, phases in reference.rules.tracks.items()}

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Coroutine
 from typing import Any
 
-from exchange.core.market import Job, Market, work
+from exchange.core.market import Job, Market, batches, work
 from exchange.core.partition import Partition
 
 Batch = tuple[list[Job], int]
@@ -21,12 +21,13 @@ class PartitionQueues:
         return [_drain(partition, queue) for partition, queue in pairs]
 
     async def run(self, jobs: list[Job], time: int) -> None:
-        for queue, share in zip(self._queues, self._market.share_out(jobs), strict=True):
-            if share:
-                queue.put_nowait((share, time))
-        for queue in self._queues:
-            await queue.join()
-        self._market.gather(jobs)
+        for batch in batches(jobs):
+            for queue, share in zip(self._queues, self._market.share_out(batch), strict=True):
+                if share:
+                    queue.put_nowait((share, time))
+            for queue in self._queues:
+                await queue.join()
+            self._market.gather(batch)
 
 
 async def _drain(partition: Partition, queue: asyncio.Queue[Batch]) -> None:

@@ -1,21 +1,21 @@
-"""What the day does next. The market's own day and phase say where the schedule stands."""
+"""Makes each market day's timetable. The core keeps what is left of it across restarts."""
 
 from datetime import date, time, timedelta
 from typing import NamedTuple
 
-from exchange.core.commands import Command, EnterPhase, StartDay
+from exchange.core.commands import Command, EnterPhase, Retime, StartDay, Step
 from exchange.core.context import Context
-from exchange.reference.calendar import Calendar
+from exchange.reference.calendar import Calendar, clock_time
 from exchange.reference.records import Reference
-from exchange.reference.settings import clock_time
+from exchange.reference.rulebook import LONGEST_SETTLEMENT
 
 _DAY = timedelta(days=1)
 
 
-class Step(NamedTuple):
+class Due(NamedTuple):
     time: int
     phase: str
-    commands: list[Command]
+    command: Command
 
 
 class Schedule:
@@ -23,24 +23,37 @@ class Schedule:
         self._rules = reference.rules
         self.calendar = Calendar(reference.rules, reference.holidays)
 
-    def next_step(self, context: Context, now: int) -> Step:
-        names = list(self._rules.phases)
-        if context.phase_name != names[-1]:
-            phase = names[names.index(context.phase_name) + 1]
-            return Step(self._start(context.market_days[0], phase, now), phase, [EnterPhase(phase)])
+    def next_due(self, context: Context, now: int) -> Due:
+        """An edited schedule can put a step in the past. It is then due now."""
+        if context.timetable:
+            step = context.timetable[0]
+            return Due(max(now, step.time), step.phase, EnterPhase(step.phase, step.track))
         earliest = self.calendar.local(now).date()
         if context.market_days:
             earliest = max(earliest, context.market_days[0] + _DAY)
-        days = self.calendar.market_days(earliest, self._rules.max_order_days + 1)
-        new_day = StartDay(tuple(days), self.calendar.instant(days[0] + _DAY))
-        return Step(self._start(days[0], names[0], now), names[0], [new_day, EnterPhase(names[0])])
+        days = self.calendar.market_days(
+            earliest, max(self._rules.max_order_days, LONGEST_SETTLEMENT) + 1
+        )
+        timetable = self._timetable(days[0])
+        new_day = StartDay(tuple(days), self.calendar.instant(days[0], time(12)), timetable)
+        return Due(max(now, timetable[0].time), timetable[0].phase, new_day)
+
+    def retime(self, context: Context) -> Retime:
+        """The steps still to come today, at this schedule's times."""
+        left = {(step.track, step.phase) for step in context.timetable}
+        steps = self._timetable(context.market_days[0])
+        return Retime(tuple(step for step in steps if (step.track, step.phase) in left))
 
     def last_occurrence(self, daily: time, now: int) -> int:
         today = self.calendar.local(now).date()
         instant = self.calendar.instant(today, daily)
         return instant if instant <= now else self.calendar.instant(today - _DAY, daily)
 
-    def _start(self, day: date, phase: str, now: int) -> int:
-        """An edited schedule can put a step in the past. It then runs now."""
-        starts = clock_time(self._rules.schedule[self._rules.phases[phase].starts])
-        return max(now, self.calendar.instant(day, starts))
+    def _timetable(self, day: date) -> tuple[Step, ...]:
+        times = {name: clock_time(text) for name, text in self._rules.schedule.items()}
+        steps = [
+            Step(self.calendar.instant(day, times[phase.starts]), track, name)
+            for track, phases in self._rules.tracks.items()
+            for name, phase in phases.items()
+        ]
+        return tuple(sorted(steps, key=lambda step: step.time))

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import structlog
 
-from exchange.core.commands import Command, RunTimers
+from exchange.core.commands import Command, EnterPhase, RunTimers
 from exchange.core.market import Job, digest
 from exchange.core.state import save_market
 from exchange.gateway.engine import Engine, Work
@@ -24,7 +24,7 @@ from exchange.venue.clock import Clock, real_time
 from exchange.venue.committer import Committer
 from exchange.venue.partitions import PartitionQueues
 from exchange.venue.records import Snapshot, Turn, encode_snapshot, session_records
-from exchange.venue.schedule import Schedule, Step
+from exchange.venue.schedule import Due, Schedule
 
 # Matching waits for the disk once this many commands are not yet durable.
 _MAX_BACKLOG = 20_000
@@ -56,7 +56,7 @@ class Sequencer:
         self._daily_reset = daily_reset
         self._inbox: asyncio.Queue[Work] = asyncio.Queue()
         self._finished: list[Job] = []
-        self._next_step: Step | None = None
+        self._next_step: Due | None = None
         self._snapshot_due = False
 
     def submit(self, work: Work) -> None:
@@ -111,34 +111,37 @@ class Sequencer:
                 await self.execute(RunTimers())
             elif step.time <= to:
                 self._set_time(step.time)
-                await self.execute(*step.commands)
-                self._snapshot_due |= step.phase == self.market.context.rules.resting_phase
-                log.info(
-                    "phase",
-                    phase=step.phase,
-                    at=self.schedule.calendar.local(self.time).isoformat(),
-                )
+                await self.execute(step.command)
+                self._snapshot_due |= not self.market.context.timetable
+                if isinstance(step.command, EnterPhase):
+                    log.info(
+                        "phase",
+                        phase=step.phase,
+                        at=self.schedule.calendar.local(self.time).isoformat(),
+                    )
             else:
                 self._set_time(to)
                 return
 
-    def next_step(self) -> Step:
+    def next_step(self) -> Due:
         if self._next_step is None:
-            self._next_step = self.schedule.next_step(self.market.context, self.time)
+            self._next_step = self.schedule.next_due(self.market.context, self.time)
         return self._next_step
 
-    async def execute(self, *commands: Command) -> None:
+    async def execute(self, *commands: Command) -> list[Job]:
         """The venue's own commands get a turn to themselves: they change what validation reads."""
         await self.settle()
         self.seal()
-        self.gateway.jobs += map(Job, commands)
+        jobs = [Job(command) for command in commands]
+        self.gateway.jobs += jobs
         await self.settle()
         self._next_step = None
         self.seal()
+        return jobs
 
     async def settle(self) -> None:
-        jobs, self.gateway.jobs = self.gateway.jobs, []
-        if jobs:
+        if jobs := self.gateway.jobs.copy():
+            self.gateway.jobs.clear()
             await self.partitions.run(jobs, self.time)
             self.gateway.reporter.set_time(self.time)
             self.gateway.report(jobs)

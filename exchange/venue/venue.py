@@ -22,7 +22,7 @@ from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
 from exchange.reference.records import VenueFolder
 from exchange.venue.clock import start_clock
-from exchange.venue.edits import check_edits, ignored_edits
+from exchange.venue.edits import check_edits, ignored_edits, is_edited
 from exchange.venue.errors import StartError
 from exchange.venue.recovery import recover
 from exchange.venue.schedule import Schedule
@@ -128,11 +128,13 @@ async def _take_up(venue: Sequencer, folder: VenueFolder, fresh: bool) -> None:
     """Edits count from where the journal ends, so that they shape any time that was missed."""
     reference, gateway = folder.reference, venue.gateway
     venue.read_real_time()
-    if fresh or reference != venue.market.context.reference:
+    if fresh or is_edited(venue.market.context.reference, reference):
         check_edits(venue.market, reference)
         for cause in ignored_edits(venue.market, reference):
             log.warning("edit ignored", cause=cause)
-        await venue.execute(Configure(reference))
+        context = venue.market.context
+        retime = [venue.schedule.retime(context)] if context.timetable else []
+        await venue.execute(Configure(reference), *retime)
         log.info("venue folder taken up", securities=len(reference.securities))
     for comp_id in gateway.profiles:  # Any connection that the last run had is gone.
         gateway.disconnected(gateway.peer(comp_id))

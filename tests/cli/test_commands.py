@@ -20,7 +20,7 @@ Company Name,Symbol,Share Volume,Previous Close (Rs.),**Last Trade (Rs.),Status
 
 def test_init_writes_a_folder_that_check_understands(tmp_path):
     assert run_exchange("init", tmp_path / "v").returncode == 0
-    assert "Securities  8 active; 0 new issues\n" in run_exchange("check", tmp_path / "v").stdout
+    assert "Securities  10 active; 0 new issues\n" in run_exchange("check", tmp_path / "v").stdout
     again = run_exchange("init", tmp_path / "v")
     assert (again.returncode, "already exists; choose a new folder" in again.stderr) == (2, True)
 
@@ -117,10 +117,18 @@ def test_the_demo_is_open_now_with_brokers_trading(tmp_path):
     server = Process(["demo"], tmp_path / "log", cwd=tmp_path)
     client = Client("BROKER1", "CSE")
     try:
-        assert "Log on as BROKER1 (account ACC1)" in server.read_until("WIRE.N0000")
+        assert "Log on as BROKER1 (account ACC1)" in server.read_until("ASPI")
         client.log_on(server.fix_port)
         client.send("D", f"11=a|1=ACC1|55=TEAS.N0000|54=2|38=1|40=2|44=100|60={utc()}|")
-        assert [client.read()[150], client.read()[150]] == ["0", "F"]
+        assert [client.read_until(lambda m: m[35] == "8")[150] for _ in range(2)] == ["0", "F"]
+        news = {}
+        while len(news) < 2:  # Kept for brokers that were away.
+            news = {m[55]: m[148] for m in client.received if m[35] == "B"}
+            client.ping()
+        assert news == {
+            "GEMS.N0000": "AON block in GEMS.N0000",
+            "SURF.N0000": "Buy-in of SURF.N0000",
+        }
     finally:
         client.close()
         server.stop()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.floor import GTC
+from support.floor import GTC, written
 
 
 def test_only_a_smaller_quantity_keeps_its_place(venue):
@@ -101,3 +101,11 @@ def test_a_carried_order_can_be_cancelled_overnight(venue):
     v.clock("20:00")
     v.amend(order, 5, 99)
     assert v.cancel(order).story == "new, PHASE, cancelled"
+
+
+def test_a_reject_gives_the_orders_status_at_its_turn(venue):
+    v = venue()
+    order, client = v.buy(10, 99), v["B1"]
+    bad = client.encode("G", written(order.fields | {11: "bad", 41: order.id, 44: 99.95}))
+    client.socket.sendall(bad + client.encode("D", written(order.fields | {11: "hit", 54: 2})))
+    assert client.read().pick(35, 39) == ("9", "0")

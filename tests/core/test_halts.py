@@ -92,3 +92,16 @@ def test_an_elected_stop_and_an_auction_can_each_trip_it(venue):
     v.sell(2, 111)
     v.trade(1, 105)
     assert (first.story, second.story) == ("new, elected, 1@111", "new")
+
+
+def test_a_halt_does_not_prolong_a_good_till_time_order(venue):
+    v = venue(at="09:05")
+    early, later = (
+        v.buy(10, 100, f"59=6|126=20220307-{time}|") for time in ("03:40:00", "04:30:00")
+    )
+    v.post("/securities/ABC/halt")
+    v.clock("13:00")
+    assert [o.reports[-1].pick(150, 60) for o in (early, later)] == [
+        ("C", "20220307-04:00:00.000"),
+        ("C", "20220307-04:30:00.000"),
+    ]

@@ -49,6 +49,7 @@ def test_groups_are_read_as_entries():
             ("D", f"{ORDER}44={bad}|", 6, "Price(44) is not a valid PRICE")
             for bad in ("1e3", "+1", "1_0", " 1", "NaN", ".", "1.2.3", "\xb2")
         ),
+        ("D", f"{ORDER}1={'x' * 257}|", 5, "Account(1) is over 256 characters"),
         ("ZZ", "", 11, "ZZ is not a FIX 4.4 MsgType"),
         ("D", ORDER + "55=XYZ|", 13, "Symbol(55) appears more than once"),
         ("D", ORDER + "43=N|", 14, "PossDupFlag(43) is out of order"),

@@ -174,3 +174,17 @@ def test_a_resend_repeats_kept_messages_and_fills_the_gaps(pair):
         ("8", "4", "Y", None, pair.now.text),
         ("4", "5", "Y", "6", later),
     ]
+
+
+def test_a_flood_of_garbage_ends_the_session(pair):
+    pair.link.framer.feed(b"8=FIX" * 200_000)
+    assert (pair.session.next_message(), pair.link.ended) == (
+        None,
+        "1000 garbled messages in a row",
+    )
+
+
+def test_nothing_counts_as_sent_on_a_broken_link(pair):
+    pair.link.broken = True
+    pair.session.send("8", "")
+    assert (pair.output(), pair.session.undelivered) == ([], [(2, 2)])

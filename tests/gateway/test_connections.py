@@ -176,3 +176,38 @@ def test_the_daily_reset_waits_for_the_next_logon(venue):
     client.log_out()
     v.log_on("B1", reset=False)
     assert order.story == "new, 4@99"
+
+
+def test_a_backlog_beyond_the_slow_reader_limit_is_delivered(venue, monkeypatch):
+    monkeypatch.setattr("exchange.gateway.outlet.MAX_UNSENT_BYTES", 1000)
+    v = venue()
+    order = v.sell(5000, 100, "111=501|")
+    v["B2"].log_out()
+    for _ in range(200):
+        v.buy(1, 100, wait=False)
+    v.settle(v["B1"])
+    v.log_on("B2")
+    assert len(order.reports) == 201
+
+
+def test_reports_that_cannot_be_read_refuse_one_logon_and_stop_nobody_else(own_engine):
+    v = own_engine()
+    v.buy(10, 99)
+    v["B1"].log_out()
+    v.sell(4, 99)
+    v.restart(cleanly=True)
+    (v.data / "journal-000001.log").unlink()
+    assert v["B1"].log_on(v.server.fix_port)[58].startswith("a reset would lose reports")
+    v["B1"].close()
+    assert v.sell(1, 99).story == "new, 1@99"
+
+
+def test_idle_sockets_make_way_for_new_ones(venue, monkeypatch):
+    monkeypatch.setattr("exchange.gateway.connection.MAX_STRANGERS", 3)
+    v = venue()
+    idle = [Client("idle") for _ in range(4)]
+    for client in idle:
+        client.open(v.server.fix_port)
+    assert (idle[0].read(), v.buy(1, 99).story) == (None, "new")
+    for client in idle:
+        client.close()

@@ -27,7 +27,11 @@ REFUSALS = [
     ({1: None}, "15", "ACCOUNT: Account(1) is missing" + RULE),
     ({54: 5}, "11", "ATTRIBUTE: Side(54) must be 1 or 2, not 5"),
     ({40: "P"}, "11", "ATTRIBUTE: OrdType(40) P is not offered (CSE 2022 rule 1)"),
-    ({18: "G"}, "11", "ATTRIBUTE: ExecInst(18) G is not offered (CSE 2022 rule 1)"),
+    (
+        {18: "G"},
+        "11",
+        "ATTRIBUTE: the NORMAL board does not offer all-or-none terms (CSE 2022 rule 1)",
+    ),
     ({59: 7}, "11", "ATTRIBUTE: TimeInForce(59) 7 is not offered (CSE 2022 rule 1.4.2)"),
     ({44: None}, "11", "ATTRIBUTE: OrdType(40) 2 needs a Price(44)"),
     ({40: 1}, "11", "ATTRIBUTE: OrdType(40) 1 takes no Price(44)"),
@@ -37,7 +41,11 @@ REFUSALS = [
         "11",
         "ATTRIBUTE: the minimum fill 20 is more than the order's 10 (CSE 2022 rule 1.4.3)",
     ),
-    ({386: 1, 336: "MOON"}, "11", "ATTRIBUTE: there is no MOON board; use NORMAL"),
+    (
+        {386: 1, 336: "MOON"},
+        "11",
+        "ATTRIBUTE: this rulebook has no MOON board; use NORMAL, CROSSING, AON, BUYIN",
+    ),
 ]
 
 

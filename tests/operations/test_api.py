@@ -40,6 +40,8 @@ def test_a_security_and_its_holders(venue):
         "balance": HELD - 10,
         "reserved": 5,
         "locked": 0,
+        "trading": HELD - 10,
+        "cleared": HELD - 10,
     }
 
 
@@ -54,6 +56,7 @@ def test_a_refused_request_names_its_cause_and_changes_nothing(venue):
         ("POST", "/market/halt", None, 409, "the market is closed (CSE 2022 rule 14.1)"),
         ("POST", "/clock", {"to": "soon"}, 422, "'soon' is not a time such as"),
         ("POST", "/clock", {"to": "9999-01-01"}, 422, "is outside the years"),
+        ("POST", "/clock", {"to": "2122-03-07"}, 409, "one move is at most 400 days"),
         ("POST", "/clock", {"when": "x"}, 422, "Field required"),
         ("POST", "/clock", {"to": "2022-03-07T07:00"}, 409, "is before the venue's time"),
     ]:

@@ -19,7 +19,7 @@ def test_overrides_are_laid_over_the_rulebook(tmp_path):
     text += 'holdings_check = "Boards"\r\nschedule.close = 15:00:00\r\n'
     rules = load(tmp_path, text, "utf-16").reference.rules
     assert (rules.trip_percent, rules.holdings_check, rules.lot) == (Decimal("7.1"), "boards", 1)
-    assert rules.schedule == {"pre_open": "09:00", "open": "09:30", "close": "15:00:00"}
+    assert rules.schedule == rules.schedule | {"open": "09:30", "close": "15:00:00"}
 
 
 def test_a_copied_rulebook_is_found_by_path_and_its_faults_are_its_own(tmp_path):
@@ -34,6 +34,14 @@ def test_a_copied_rulebook_is_found_by_path_and_its_faults_are_its_own(tmp_path)
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
+        ('[rules]\nholiday_country = "utils"', 2, "rules.holiday_country 'utils' is not a country"),
+        ('[rules.boards.AON]\nmethod = "aon"', 2, "rules.boards.AON.method cannot be 'aon'"),
+        (
+            '[rules.boards.AON]\ncut_off = "noon"',
+            2,
+            "rules.boards.AON.cut_off must be a time of day",
+        ),
+        ('[rules.boards.AON]\nopen_in = ["x"]', 2, "rules.boards.AON.open_in names no phase: x"),
         ("# nothing", 1, "sets nothing"),
         ("partitons = 2", 1, "partitons is an unknown key; did you mean partitions?"),
         (
@@ -64,8 +72,8 @@ def test_a_copied_rulebook_is_found_by_path_and_its_faults_are_its_own(tmp_path)
             1,
             "daily_reset must be a time of day such as \"09:30\", not '6pm'",
         ),
-        ("[rules]\ntrip_percent = nan", 2, "rules.trip_percent must be a number, not 'NaN'"),
-        ("[rules]\ntrip_percent = -1", 2, "rules.trip_percent is negative"),
+        ("[rules]\ntrip_percent = nan", 2, "rules.trip_percent must be a number from 0"),
+        ("[rules]\ntrip_percent = -1", 2, "rules.trip_percent must be a number from 0"),
         (
             '[rules]\nholdings_check = "al"',
             2,

@@ -86,6 +86,36 @@ def test_a_workbook(tmp_path):
     ]
 
 
+def test_a_workbooks_errors_and_percentages_are_not_misread(tmp_path):
+    (write_folder(tmp_path) / "securities.csv").unlink()
+    with xlsxwriter.Workbook(tmp_path / "securities.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["symbol", "issued", "foreign_limit_percent", "previous_close"])
+        sheet.write_row(1, 0, ["ABC", 1000, 1])
+        sheet.write_row(2, 0, ["XYZ"])
+        sheet.write_formula(2, 3, "=NA()", None, "#N/A")
+    assert [fault.partition(";")[0] for fault in faults(tmp_path)] == [
+        "securities.xlsx, line 2: foreign_limit_percent '1' could mean 1% or 100%",
+        "securities.xlsx, line 3: previous_close '#N/A' is not a number",
+    ]
+
+
+@pytest.mark.parametrize(
+    "written", ["2030-03-15", "15/03/2030", "3/15/2030", "15 Mar 2030", "March 15, 2030"]
+)
+def test_dates(tmp_path, written):
+    rows = f'symbol,kind,coupon_percent,maturity\nABC,debt,10%,"{written}"\nXYZ\n'
+    assert (
+        str(load_folder(with_securities(tmp_path, rows)).reference.securities[0].maturity)
+        == "2030-03-15"
+    )
+
+
+def test_one_broker_has_one_spelling(tmp_path):
+    write_folder(tmp_path, sessions=FILES["sessions.csv"] + "COPY,b1\n")
+    assert faults(tmp_path) == ["sessions.csv, line 5: broker b1 is spelt B1 above"]
+
+
 def test_letter_case_of_flags_words_and_references(tmp_path):
     folder = write_folder(
         tmp_path,
@@ -133,6 +163,20 @@ def test_a_guessed_code_page_is_noted(tmp_path):
         ("", "line 1: has no header row that names its columns"),
         ("symbol,name\nABC,\u0427\u0430\u0439\n".encode("cp1251"), f"line 2: {UNSURE}"),
         ("symbol,name\nABC,Café à côté\n".encode() + b"XYZ,\xff\n", f"line 3: {UNSURE}"),
+        (
+            "symbol\tlot\nABC\t5.000\n",
+            "line 2: lot '5.000' could mean 5.000 or 5000; write it without a thousands separator",
+        ),
+        (
+            "symbol,lot,notes\nABC,5,000\n",
+            "line 2: has a value under no heading; quote any value with ',' in it",
+        ),
+        ("symbol,lot\nTOTAL,5\nTotal,5\n", "line 3: looks like a footer; remove the row"),
+        (
+            "symbol,maturity\nABC,01/02/2030\n",
+            "line 2: maturity '01/02/2030' could mean 2030-01-02"
+            " or 2030-02-01; write the year first",
+        ),
         ("name\nx\n", "line 1: the column symbol is missing"),
         (
             "symbol,prev_close\n",

@@ -8,6 +8,8 @@ import quickfix
 from msgspec import json
 
 from exchange.bundled import FIX_DICTIONARY
+from exchange.core.boards.order_book import OrderBookBoard
+from exchange.core.clearing import known_days
 from exchange.core.state import save_market
 
 STOCK_DICTIONARY = Path(sys.prefix, "share", "quickfix", "FIX44.xml")
@@ -36,7 +38,9 @@ def state_of(market):
 def check_market(market):
     for listing in market.listings.values():
         _check_holdings(listing)
-        _check_book(listing)
+        for board in listing.boards.values():
+            if isinstance(board, OrderBookBoard):
+                _check_book(board)
 
 
 def total_shares(market):
@@ -47,21 +51,30 @@ def total_shares(market):
 
 
 def _check_holdings(listing):
-    depository, orders = listing.ledger.depository, listing.ledger.open_orders()
+    ledger = listing.ledger
+    depository, orders = ledger.depository, ledger.open_orders()
+    unsettled = [t for day in known_days(ledger) for t in day.trades if t.status == "unsettled"]
+    allocations = [trade.allocation for trade in unsettled if trade.allocation]
+    block = getattr(listing.boards.get("AON"), "block", None)
+    for order in orders if block else ():
+        if order.buying and order.terms.board == "AON":
+            allocations.append(block.consortia.get(order.terms.account, {}))
     for held in depository.holdings.values():
         own = [order for order in orders if order.holding is held]
+        earmarked = sum(members.get(held.account, 0) for members in allocations)
+        bought = [trade for trade in unsettled if trade.buy.holding is held]
         assert held.reserved == sum(order.leaves for order in own if not order.buying)
-        assert held.on_order == sum(order.leaves for order in own if order.buying)
-        if listing.context.rules.holdings_check == "all":
-            assert held.available() >= 0
+        assert held.on_order == earmarked + sum(order.leaves for order in own if order.buying)
+        assert held.uncleared == sum(trade.quantity for trade in bought if not trade.kind.locks)
+        assert listing.is_debt or held.locked == sum(t.quantity for t in bought if t.kind.locks)
+        assert held.locked >= 0
+        if ledger.checks_every_sale:
+            assert held.reserved <= max(0, held.balance - held.locked)
     foreign = [held for held in depository.holdings.values() if held.foreign]
     assert depository.foreign_total == sum(held.balance + held.on_order for held in foreign)
 
 
-def _check_book(listing):
-    board = listing.boards.get("NORMAL")
-    if board is None:
-        return
+def _check_book(board):
     resting = 0
     for side in (board.bids, board.asks):
         levels = side.top(0)
@@ -72,6 +85,6 @@ def _check_book(listing):
             assert level.total == sum(order.leaves for order in orders)
             assert all(0 < order.shown <= order.leaves for order in orders)
             resting += len(orders)
-    assert resting + board.stops.count == len(listing.ledger.open_orders())
+    assert resting + board.stops.count == len(board.open_orders())
     if not board.awaits_auction and board.bids.best and board.asks.best:
         assert board.bids.best.price < board.asks.best.price

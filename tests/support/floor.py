@@ -13,6 +13,11 @@ GTC, OPEN, IOC, FOK = "59=1|", "59=2|", "59=3|", "59=4|"
 _ids = itertools.count(1)
 
 
+def board(name, contra=None):
+    parties = f"453=1|448={contra}|447=D|452=17|" if contra else ""
+    return f"386=1|336={name}|{parties}"
+
+
 def new_id():
     return f"c{next(_ids)}"
 
@@ -30,7 +35,7 @@ class Ticket:
 
     @property
     def reports(self):
-        return [m for m in self.client.received if m[35] in "89" and m.get(11) in self.ids]
+        return [m for m in self.client.received if m[35] in ("8", "9") and m.get(11) in self.ids]
 
     @property
     def id(self):
@@ -58,6 +63,7 @@ def _chapter(report):
         "C": "expired",
         "D": "elected",
         "I": "status",
+        "H": "trade cancelled",
     }
     return words[report[150]]
 
@@ -78,7 +84,7 @@ class Floor:
 
     def start(self, **more):
         if self.engine == "thread":
-            self.server = Thread(self.folder, self.data, self.at)
+            self.server = Thread(self.folder, self.data, self.at, **more)
         else:
             arguments = [
                 "serve",
@@ -146,6 +152,18 @@ class Floor:
         self._read_all()
         return answer
 
+    def refused(self, path, **body):
+        status, answer = self.http("POST", f"/api{path}", body)
+        assert 400 <= status < 500, answer
+        return answer["detail"]
+
+    def told(self, name, msg_type):
+        return [message for message in self[name].received if message[35] == msg_type]
+
+    def balances(self, account, symbol="ABC"):
+        held = self.get(f"/accounts/{account}/holdings")[symbol]
+        return held["balance"], held["locked"], held["cleared"]
+
     def settle(self, sender):
         sender.ping()
         if self.engine == "quickfix":  # Its heartbeats do not wait for the venue's reports.
@@ -188,9 +206,10 @@ class Floor:
         stop=None,
         account=None,
         symbol="ABC",
+        kind=None,
         wait=True,
     ):
-        order_type = (1 if price is None else 2) + (0 if stop is None else 2)
+        order_type = kind or (1 if price is None else 2) + (0 if stop is None else 2)
         fields = {11: new_id(), 1: account or f"A{by[1]}", 55: symbol, 54: side, 38: quantity}
         fields |= {40: order_type, 44: price, 99: stop, 60: utc()}
         return self._send(Ticket(self[by], fields), "D", written(fields) + more, wait)

@@ -35,8 +35,8 @@ def new_market(reference, partitions=1):
 
 
 def start_day(number):
-    days = tuple(date(2022, 3, 7) + timedelta(days=number + ahead) for ahead in range(6))
-    return StartDay(days, midnight=2**62)
+    days = tuple(date(2022, 3, 7) + timedelta(days=number + ahead) for ahead in range(11))
+    return StartDay(days, (number * 24 + 12) * 60 * MINUTE, ())
 
 
 class Flow:
@@ -49,6 +49,9 @@ class Flow:
     def price(self):
         return (200 + self.chance.randint(-6, 6)) * TICK
 
+    def board_of(self, symbol):
+        return "NORMAL"
+
     def order(self, timed=False):
         chance, number = self.chance, len(self.orders) + 1
         kind = chance.choices(("limit", "market", "stop", "stop_limit"), (12, 2, 1, 1))[0]
@@ -57,15 +60,15 @@ class Flow:
             ["day"] * 6 + ["gtc", "ioc", "fok"] + ["open"] * ("stop" not in kind) + ["gtt"] * timed
         )
         time_in_force = chance.choice(lives)
-        account = chance.choice(self.accounts)
+        account, symbol = chance.choice(self.accounts), chance.choice(self.symbols)
         terms = NewOrder(
-            symbol=chance.choice(self.symbols),
+            symbol=symbol,
             session=account.broker,
             client_id=f"o{number}",
             order_id=number,
             broker=account.broker,
             account=account.account,
-            board="NORMAL",
+            board=self.board_of(symbol),
             side=chance.choice(("buy", "sell")),
             quantity=quantity,
             order_type=kind,
@@ -95,17 +98,27 @@ class Flow:
         price = o.price and self.chance.choice((o.price, self.price()))
         return AmendOrder(*naming, self.chance.randint(1, 30), o.order_type, price, o.stop_price)
 
-    def days(self, count, phases):
+    def days(self, count, rules):
         """Commands with their times, halts and mass cancellations among them."""
         chance = self.chance
+        steps = [
+            (rules.schedule[p.starts], t, n, p)
+            for t, phases in rules.tracks.items()
+            for n, p in phases.items()
+        ]
         for number in range(count):
+            self.time, self.today = (
+                (number * 24 + 9) * 60 * MINUTE,
+                start_day(number).market_days[0],
+            )
             yield start_day(number), self.time
-            for phase in phases:
-                yield EnterPhase(phase), self.time
-                for _ in range({"pre_open": 30, "regular_trading": 120}.get(phase, 2)):
+            for _, track, name, phase in sorted(steps, key=lambda step: step[0]):
+                yield EnterPhase(name, track), self.time
+                for _ in range({"call": 25, "continuous": 100, "none": 2}[phase.matching]):
                     self.time += MINUTE
                     yield RunTimers(), self.time
-                    yield self.request(timed=True), self.time
+                    for command in self.commands():
+                        yield command, self.time
                     if chance.random() < 0.1:
                         yield (
                             HaltSecurity(chance.choice(self.symbols), chance.random() < 0.2),
@@ -118,3 +131,6 @@ class Flow:
                             MassCancel(chance.choice(self.accounts).broker, None, "asked"),
                             self.time,
                         )
+
+    def commands(self):
+        return [self.request(timed=True)]

@@ -16,7 +16,8 @@ def write_folder(path, rules="", settings="partitions = 2\nholidays = []", **tab
     (path / "venue.toml").write_text(f'comp_id = "EX"\n{settings}\n[rules]\n{rules}\n')
     for name, text in FILES.items():
         (path / name).write_text(tables.pop(name.removesuffix(".csv"), text))
-    assert not tables
+    for name, text in tables.items():
+        (path / f"{name}.csv").write_text(text)
     return path
 
 

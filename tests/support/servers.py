@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import Future
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from pathlib import Path
 
 import exchange
@@ -72,7 +72,8 @@ class Process:
 class Thread:
     """Killing it cancels it where it stands, so it takes no snapshot and says no goodbye."""
 
-    def __init__(self, folder, data, at):
+    def __init__(self, folder, data, at, with_api=True):
+        self._with_api = with_api
         self._started, self._ended = Future(), Future()
         self._thread = threading.Thread(
             target=self._run, args=(load_folder(folder), Options(data, at, 0))
@@ -102,7 +103,7 @@ class Thread:
             self.fix_port, self.http_port = fix.getsockname()[1], http.getsockname()[1]
             async with (
                 open_venue(folder, options, journal, fix) as self.venue,
-                serve_http(make_app(self.venue, TOKEN), http),
+                serve_http(make_app(self.venue, TOKEN), http) if self._with_api else nullcontext(),
             ):
                 self._started.set_result(None)
                 await self._stop.wait()

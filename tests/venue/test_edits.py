@@ -101,6 +101,7 @@ def test_an_account_that_becomes_foreign_counts_toward_the_limit(venue):
 
 def test_a_session_cannot_be_given_to_another_broker(venue):
     v = venue()
+    edit(v, True, sessions="comp_id,broker\nB2,B2\n")
     with pytest.raises(
         FolderError, match="B1 holds the orders and reports of B1; give B2 a new comp_id"
     ):

@@ -4,40 +4,40 @@ Whenever the board is not awaiting an auction, its book is uncrossed between com
 """
 
 from exchange.core import auction
-from exchange.core.board import Board
+from exchange.core.boards.board import TIME_REACHED, Board
 from exchange.core.book import BookSide
 from exchange.core.commands import NewOrder
 from exchange.core.ledger import Ledger
 from exchange.core.matching import match, reachable, rest, shrink
-from exchange.core.order import Level, Order, by_priority
-from exchange.core.permissions import check_entry, check_phase
+from exchange.core.order import Level, Order
+from exchange.core.permissions import check_lifetime
 from exchange.core.stops import StopBook
 from exchange.reference.prices import percent_of, price_text
-
-TIME_REACHED = "its ExpireTime has passed"
 
 
 class OrderBookBoard(Board):
     def __init__(self, name: str, ledger: Ledger) -> None:
         super().__init__(name, ledger)
+        self.banded = True
         self.bids = BookSide(True)
         self.asks = BookSide(False)
         self.stops = StopBook()
-        self.awaits_auction = ledger.context.phase.matching == "call"
+        self.awaits_auction = self.phase.matching == "call"
 
     def enter(self, terms: NewOrder) -> None:
         ledger = self.ledger
-        check_entry(ledger.context, terms)
-        ledger.check_cover(terms.account, terms.side == "buy", terms.quantity)
+        self.check_entry(terms)
+        check_lifetime(ledger.context, terms)
+        ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, False)
         self._place(ledger.accept(terms), terms.minimum_fill)
 
     def amend(self, order: Order, terms: NewOrder) -> None:
         """CSE 2022 rule 11.2. Only a smaller quantity keeps the order's place."""
         ledger, before = self.ledger, order.terms
-        check_phase(ledger.context, "amend")
+        self.check_phase("amend")
         growth = terms.quantity - before.quantity
         if growth > 0:
-            ledger.check_cover(terms.account, order.buying, growth)
+            ledger.check_cover(terms.account, order.buying, growth, False)
         if growth > 0 or terms.price != before.price or terms.stop_price != before.stop_price:
             self.withdraw(order)
             ledger.amend(order, terms)
@@ -47,8 +47,10 @@ class OrderBookBoard(Board):
         if not order.unelected:
             shrink(order, max(0, order.shown - order.leaves), -growth)
 
-    def check_cancel(self, order: Order) -> None:
-        check_phase(self.ledger.context, "cancel")
+    def deadline_reached(self, order: Order) -> None:
+        # CSE 2022 rule 1.4.2.3: a time that falls before the auction takes effect after it.
+        if self.phase.matching != "call":
+            self.end(order, "expired", TIME_REACHED)
 
     def withdraw(self, order: Order) -> None:
         if order.unelected:
@@ -63,21 +65,24 @@ class OrderBookBoard(Board):
             self._side(order.buying).add(order)
 
     def enter_phase(self) -> None:
-        phase = self.ledger.context.phase
+        phase = self.phase
         if "auction" in phase.actions and self.ledger.trading():
             self._run_auction()
+        elif "auction" in phase.actions:
+            for order in self.open_orders():
+                self._expire_if_due(order)
         if phase.matching == "call":
             self.awaits_auction = True
         self.resume()
 
     def resume(self) -> None:
-        if self.ledger.context.phase.matching == "continuous" and self.ledger.trading():
+        if self.phase.matching == "continuous" and self.ledger.trading():
             if self.awaits_auction:
                 self._run_auction()
             self._elect_stops()
 
     def depth(self, buying: bool, levels: int) -> list[Level]:
-        if self.awaits_auction or not self.ledger.context.phase.shows_book:
+        if self.awaits_auction or not self.phase.shows_book:
             return []
         return self._side(buying).top(levels)
 
@@ -116,7 +121,7 @@ class OrderBookBoard(Board):
                 reason = f"only {found} could trade, and the minimum fill is {minimum_fill}"
                 ledger.finish(order, "expired", reason)
                 return
-        match(order, opposite, limit, ledger)
+        match(order, opposite, limit, ledger, self.kind)
         if order.leaves == 0:
             return
         if price is None:
@@ -168,13 +173,12 @@ class OrderBookBoard(Board):
             price, volume = found
             policies = ledger.context.rules.policies
             for buy, sell, quantity in auction.pair_off(self.bids, self.asks, policies, volume):
-                ledger.trade(buy, sell, price, quantity)
+                ledger.trade(buy, sell, price, quantity, self.kind)
                 for order in (buy, sell):
                     shrink(order, quantity, quantity)
                     if order.shown == 0:
                         self._side(order.buying).remove(order)
-        orders = [order for order in ledger.open_orders() if order.terms.board == self.name]
-        orders.sort(key=by_priority)
+        orders = self.open_orders()
         for order in orders:
             self._end_if_only_for_auction(order)
         refills = [o for o in orders if o.leaves and o.level is None and not o.unelected]
@@ -183,13 +187,14 @@ class OrderBookBoard(Board):
         ledger.check_circuit_breaker()
 
     def _end_if_only_for_auction(self, order: Order) -> None:
-        ledger, terms = self.ledger, order.terms
+        terms = order.terms
         if terms.time_in_force == "open":
-            self.withdraw(order)
-            ledger.finish(order, "expired", "an Open order ends with the auction")
+            self.end(order, "expired", "an Open order ends with the auction")
         elif terms.price is None and not order.unelected:
-            self.withdraw(order)
-            ledger.finish(order, "cancelled", "a market order ends with the auction")
-        elif terms.expire_time is not None and terms.expire_time <= ledger.context.time:
-            self.withdraw(order)
-            ledger.finish(order, "expired", TIME_REACHED)
+            self.end(order, "cancelled", "a market order ends with the auction")
+        else:
+            self._expire_if_due(order)
+
+    def _expire_if_due(self, order: Order) -> None:
+        if order.deadline is not None and order.deadline <= self.ledger.context.time:
+            self.end(order, "expired", TIME_REACHED)

@@ -1,0 +1,160 @@
+"""What every board has: its rules, its hours, and the hooks that its listing calls."""
+
+from abc import ABC, abstractmethod
+from typing import Final, Literal
+
+from exchange.core.commands import NewOrder
+from exchange.core.events import Execution, RuleError
+from exchange.core.ledger import Ledger
+from exchange.core.order import Level, Order, by_priority
+from exchange.core.permissions import WORDS, lives_on, permissions_needed
+from exchange.core.records import BoardState
+from exchange.core.statistics import TradeKind
+from exchange.reference.rulebook import MAIN, BoardRules
+
+TIME_REACHED: Final = "its ExpireTime has passed"
+
+
+class Board(ABC):
+    """`enter` and `amend` raise RuleError before they change anything."""
+
+    def __init__(self, name: str, ledger: Ledger) -> None:
+        self.name = name
+        self.ledger = ledger
+        self.rules: BoardRules = ledger.context.rules.boards[name]
+        self.track = MAIN
+        self.phase_name = ledger.context.phase_name
+        self.phase = ledger.context.phase
+        self.offers: frozenset[str] = frozenset()
+        self.kind = TradeKind(name, True, True, False, 1)
+        # Whether the security's price band applies.
+        self.banded = False
+        # True from the start of a call until its auction has run, however late that is.
+        self.awaits_auction = False
+        self.configure()
+
+    @abstractmethod
+    def enter(self, terms: NewOrder) -> None: ...
+
+    @abstractmethod
+    def amend(self, order: Order, terms: NewOrder) -> None: ...
+
+    @abstractmethod
+    def withdraw(self, order: Order) -> None:
+        """Takes an open order out of the board, so that the ledger can end it."""
+
+    @abstractmethod
+    def restore(self, order: Order) -> None:
+        """Puts back an open order from a snapshot. They come oldest first."""
+
+    def configure(self) -> None:
+        context = self.ledger.context
+        rules = self.rules = context.rules.boards[self.name]
+        self.track = self.name if rules.phases else MAIN
+        self.offers = context.offers[self.name]
+        self.kind = context.trade_kinds[self.name]
+        self.find_phase()
+
+    def find_phase(self) -> None:
+        context = self.ledger.context
+        self.phase_name = context.phase_names[self.track]
+        self.phase = (self.rules.phases or context.rules.phases)[self.phase_name]
+
+    def enter_phase(self) -> None:
+        """Its track has moved on."""
+
+    def resume(self) -> None:
+        """Catches up with the schedule, as after a halt."""
+
+    def lives_on(self, order: Order, days_ahead: int) -> bool:
+        context, maturity = self.ledger.context, self.ledger.security.maturity
+        if maturity is not None and context.market_days[self.kind.settlement_days] >= maturity:
+            return False
+        return lives_on(context, order, days_ahead)
+
+    def deadline_reached(self, order: Order) -> None:
+        self.end(order, "expired", TIME_REACHED)
+
+    def depth(self, buying: bool, levels: int) -> list[Level]:
+        """What market data may show of one side."""
+        return []
+
+    def indicative(self) -> tuple[int, int] | None:
+        """The price and volume that a pending auction would have now."""
+        return None
+
+    def save(self) -> BoardState | None:
+        """What a snapshot needs besides the orders."""
+        return None
+
+    def load(self, state: BoardState) -> None:
+        """Comes before `restore`."""
+
+    def check_cancel(self, order: Order) -> None:
+        self.check_offered("cancel")
+        self.check_phase("cancel")
+
+    def check_offered(self, permission: str) -> None:
+        if permission not in self.offers:
+            rules = self.ledger.context.rules
+            cause = f"the {self.name} board does not offer {WORDS[permission]}"
+            raise RuleError(
+                "ATTRIBUTE", cause + (rules.cite(self.name) or rules.cite("order_types"))
+            )
+
+    def check_phase(self, permission: str) -> None:
+        if permission not in self.phase.accepts:
+            raise self.wrong_phase(WORDS[permission])
+        open_in = self.rules.open_in
+        if open_in is not None and permission != "cancel" and self.phase_name not in open_in:
+            raise self.wrong_phase(f"{self.name} orders")
+
+    def check_entry(self, terms: NewOrder) -> None:
+        needed = permissions_needed(terms)
+        for permission in needed:
+            self.check_offered(permission)
+        for permission in needed:
+            self.check_phase(permission)
+        if terms.side not in self.phase.sides:
+            raise self.wrong_phase(f"{terms.side} orders")
+
+    def wrong_phase(self, what: str) -> RuleError:
+        cause = f"{what} are not accepted in {self.phase.venue_state}"
+        if self.phase.status == "closed":
+            cause = f"the {'market' if self.track == MAIN else self.name + ' board'} is closed"
+        return self.refusal("PHASE", cause, self.phase_name)
+
+    def refusal(self, code: str, cause: str, topic: str) -> RuleError:
+        return RuleError(code, cause + self.ledger.context.rules.cite(topic))
+
+    def open_orders(self) -> list[Order]:
+        """Oldest first."""
+        orders = [order for order in self.ledger.open_orders() if order.terms.board == self.name]
+        orders.sort(key=by_priority)
+        return orders
+
+    def end(
+        self, order: Order, how: Literal["cancelled", "expired"], reason: str | None
+    ) -> Execution:
+        self.withdraw(order)
+        return self.ledger.finish(order, how, reason)
+
+
+def limit_price(terms: NewOrder) -> int:
+    """For boards that take only limit orders, whatever their rulebook offers."""
+    price = terms.price
+    if price is None or terms.stop_price is not None:
+        raise RuleError("ATTRIBUTE", f"the {terms.board} board takes only limit orders")
+    return price
+
+
+def levels_of(orders: list[Order], buying: bool, depth: int) -> list[Level]:
+    """Depth for a board that keeps its few orders in a list."""
+    levels: dict[int, Level] = {}
+    for order in orders:
+        if order.buying == buying:
+            price = limit_price(order.terms)
+            level = levels.setdefault(price, Level(price))
+            level.count += 1
+            level.shown += order.leaves
+    return [levels[price] for price in sorted(levels, reverse=buying)][: depth or None]

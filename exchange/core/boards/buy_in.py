@@ -1,0 +1,177 @@
+"""The buy-in board: short sellers buy from holders of cleared shares (CSE 2022 rule 10)."""
+
+from typing import cast
+
+from exchange.core.boards.board import Board, levels_of, limit_price
+from exchange.core.commands import DeclareShort, NewOrder
+from exchange.core.events import RuleError
+from exchange.core.ledger import Ledger
+from exchange.core.order import Level, Order
+from exchange.core.records import BoardState, BuyInState
+from exchange.reference.prices import percent_of, price_text, to_units
+from exchange.reference.rulebook import BuyInRules
+
+
+class BuyInBoard(Board):
+    def __init__(self, name: str, ledger: Ledger) -> None:
+        super().__init__(name, ledger)
+        self.state = BuyInState()
+        self._orders: list[Order] = []
+
+    def shorts(self) -> dict[str, int]:
+        """A declared position and a negative balance are two views of one shortfall."""
+        shorts = dict(self.state.declared)
+        for account, holding in self.ledger.depository.holdings.items():
+            if holding.locked - holding.balance > shorts.get(account, 0):
+                shorts[account] = holding.locked - holding.balance
+        return shorts
+
+    def declare(self, short: DeclareShort) -> None:
+        state = self.state
+        if short.price is not None and state.price not in (None, short.price):
+            cause = (
+                f"the buy-in price of {self.ledger.symbol} is already"
+                f" {price_text(state.price or 0)}"
+            )
+            raise self.refusal("BAND", cause, self.name)
+        if (short.price or state.price or self._initiation_price()) is None:
+            raise self.refusal(
+                "BAND", f"{self.ledger.symbol} has no price yet, so give one", self.name
+            )
+        state.declared[short.account] = state.declared.get(short.account, 0) + short.quantity
+        state.price = short.price or state.price
+        if state.price is not None or "buy_in_price" in self.phase.actions:
+            self._publish()
+
+    def enter(self, terms: NewOrder) -> None:
+        self.check_entry(terms)
+        if terms.side == "sell":
+            self._check_band(terms)
+        try:
+            if terms.side == "buy":
+                self._check_buy(terms)
+            else:
+                self.ledger.check_cleared(terms.account, terms.quantity, "buy_in_cleared")
+        except RuleError as error:
+            fee = to_units(self._rules().fee)
+            self.ledger.charge(terms.broker, fee, f"buy-in order {terms.client_id}: {error}")
+            raise RuleError(
+                error.code, f"{error.cause}; a fee of {price_text(fee)} is charged"
+            ) from None
+        if terms.side == "buy":
+            self.ledger.check_cover(terms.account, True, terms.quantity, True)
+        self._queue(self.ledger.accept(terms))
+
+    def amend(self, order: Order, terms: NewOrder) -> None:
+        self.check_phase("amend")
+        if order.buying:
+            raise self.refusal(
+                "ATTRIBUTE", "an initiating order cannot be amended", "buy_in_initiation"
+            )
+        self._check_band(terms)
+        self.ledger.check_cleared(terms.account, terms.quantity - order.leaves, "buy_in_cleared")
+        self.withdraw(order)
+        self.ledger.amend(order, terms)
+        self._queue(order)  # Rule 10.7.2(iv): any amendment loses priority.
+
+    def withdraw(self, order: Order) -> None:
+        self._orders.remove(order)
+
+    def restore(self, order: Order) -> None:
+        self._orders.append(order)
+
+    def enter_phase(self) -> None:
+        if "buy_in_price" in self.phase.actions and self.shorts():
+            self._publish()
+        if "auction" in self.phase.actions:
+            if self.ledger.trading():
+                self._run_auction()
+            for order in list(self._orders):
+                self.end(order, "expired", "the buy-in auction has ended")
+            self.state.price = None
+
+    def lives_on(self, order: Order, days_ahead: int) -> bool:
+        return days_ahead > 0  # Its auction comes after the main close.
+
+    def depth(self, buying: bool, levels: int) -> list[Level]:
+        return levels_of(self._orders, buying, levels)
+
+    def save(self) -> BoardState | None:
+        return self.state if self.state.declared or self.state.price else None
+
+    def load(self, state: BoardState) -> None:
+        self.state = cast(BuyInState, state)
+
+    def _queue(self, order: Order) -> None:
+        self.ledger.stamp(order)
+        self._orders.append(order)
+
+    def _initiation_price(self) -> int | None:
+        """Rule 10.6: the higher of the VWAP and the previous close, plus the premium."""
+        ledger = self.ledger
+        base = max(ledger.statistics.vwap() or 0, ledger.reference_price() or 0)
+        ticks = ledger.context.rules.tick_table(ledger.security.tick)
+        return (
+            ticks.nearest(base + percent_of(base, self._rules().premium_percent)) if base else None
+        )
+
+    def _publish(self) -> None:
+        symbol = self.ledger.symbol
+        price = self.state.price = self.state.price or self._initiation_price()
+        if price is not None:
+            wanted = sum(self.shorts().values())
+            self.ledger.announce(
+                f"Buy-in of {symbol}",
+                f"{wanted} {symbol} at an initiation price of {price_text(price)}.",
+            )
+
+    def _check_buy(self, terms: NewOrder) -> None:
+        ordered = sum(
+            [o.leaves for o in self._orders if o.buying and o.terms.account == terms.account]
+        )
+        short = max(0, self.shorts().get(terms.account, 0) - ordered)
+        if terms.quantity > short:
+            cause = (
+                f"{terms.account} has a short position of {short} to cover, not {terms.quantity}"
+            )
+            raise self.refusal("ELIGIBILITY", cause, "buy_in_initiation")
+        price = self.state.price or self._initiation_price() or 0
+        if limit_price(terms) != price:
+            cause = (
+                f"the initiation price is {price_text(price)}, not {price_text(limit_price(terms))}"
+            )
+            raise self.refusal("BAND", cause, "buy_in_initiation")
+        if self.state.price is None:  # The shortfall has arisen since the session began.
+            self._publish()
+
+    def _check_band(self, terms: NewOrder) -> None:
+        price, offered, percent = self.state.price, limit_price(terms), self._rules().band_percent
+        if price is None:
+            cause = f"there is no buy-in of {self.ledger.symbol} today"
+            raise self.refusal("ELIGIBILITY", cause, "buy_in_call")
+        if abs(offered - price) > percent_of(price, percent):
+            cause = f"{price_text(offered)} is more than {percent}% from {price_text(price)}"
+            raise self.refusal("BAND", cause, "buy_in_call")
+
+    def _run_auction(self) -> None:
+        """Rule 10.7.3: buyers in time order take the cheapest offers, at the sellers' prices."""
+        offers = sorted([o for o in self._orders if not o.buying], key=_price)
+        declared = self.state.declared
+        for buy in [order for order in self._orders if order.buying]:
+            for sell in offers:
+                quantity = min(buy.leaves, sell.leaves)
+                if quantity:
+                    self.ledger.trade(buy, sell, _price(sell), quantity, self.kind)
+            account = buy.terms.account
+            if declared.get(account, 0) > buy.filled:
+                declared[account] -= buy.filled
+            else:
+                declared.pop(account, None)
+        self._orders = [order for order in self._orders if order.leaves]
+
+    def _rules(self) -> BuyInRules:
+        return cast(BuyInRules, self.rules)
+
+
+def _price(order: Order) -> int:
+    return limit_price(order.terms)

@@ -1,0 +1,103 @@
+"""Crossings: trades that both brokers enter, unseen until they match (CSE 2022 rule 6)."""
+
+from typing import cast
+
+from exchange.core.boards.board import Board, limit_price
+from exchange.core.commands import NewOrder
+from exchange.core.events import RuleError
+from exchange.core.ledger import Ledger
+from exchange.core.order import Order
+from exchange.reference.prices import percent_of, price_text, to_units
+from exchange.reference.rulebook import CrossingLimits, CrossingRules
+
+
+class CrossingBoard(Board):
+    def __init__(self, name: str, ledger: Ledger) -> None:
+        super().__init__(name, ledger)
+        self._waiting: list[Order] = []
+
+    def enter(self, terms: NewOrder) -> None:
+        self.check_entry(terms)
+        self._check_contra(terms)
+        self._check_limits(terms)
+        try:
+            self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
+        except RuleError as error:
+            other = self._other_side(terms)
+            if other is not None and error.code == "HOLDINGS":
+                self.end(
+                    other, "cancelled", "the seller's balance is short, so the crossing is purged"
+                )
+            raise
+        self._match_or_wait(self.ledger.accept(terms))
+
+    def amend(self, order: Order, terms: NewOrder) -> None:
+        self.check_offered("amend")
+        self.check_phase("amend")
+        self._check_limits(terms)
+        growth = max(0, terms.quantity - order.leaves)
+        self.ledger.check_cover(terms.account, order.buying, growth, True)
+        self.withdraw(order)
+        self.ledger.amend(order, terms)
+        self._match_or_wait(order)
+
+    def withdraw(self, order: Order) -> None:
+        self._waiting.remove(order)
+
+    def restore(self, order: Order) -> None:
+        self._waiting.append(order)
+
+    def _match_or_wait(self, order: Order) -> None:
+        other = self._other_side(order.terms)
+        if other is None:
+            self.ledger.stamp(order)
+            self._waiting.append(order)
+        else:
+            self.withdraw(other)
+            self.ledger.trade(order, other, limit_price(order.terms), order.leaves, self.kind)
+
+    def _other_side(self, terms: NewOrder) -> Order | None:
+        for order in self._waiting:
+            other = order.terms
+            if (
+                other.side != terms.side
+                and (other.broker, other.contra_broker) == (terms.contra_broker, terms.broker)
+                and (other.price, other.quantity) == (terms.price, terms.quantity)
+                and other.settlement_date == terms.settlement_date
+            ):
+                return order
+        return None
+
+    def _check_contra(self, terms: NewOrder) -> None:
+        context = self.ledger.context
+        if terms.contra_broker is None:
+            cause = "a crossing names its contra broker, with PartyRole(452) 17"
+            raise self.refusal("ATTRIBUTE", cause, self.name)
+        if terms.contra_broker not in context.reference.session_brokers.values():
+            raise self.refusal("ACCOUNT", f"there is no broker {terms.contra_broker}", self.name)
+
+    def _check_limits(self, terms: NewOrder) -> None:
+        limits, price, reference = self._limits(), limit_price(terms), self.ledger.reference_price()
+        floor = (
+            0 if reference is None else reference - percent_of(reference, limits.discount_percent)
+        )
+        if price < floor:
+            cause = (
+                f"{price_text(price)} is below {price_text(floor)}, which is"
+                f" {limits.discount_percent}% under the previous close"
+            )
+            raise self.refusal("BAND", cause, "crossing_price")
+        value, least = price * terms.quantity, to_units(limits.value_above)
+        issued, percent = self.ledger.security.issued, limits.issued_percent_above
+        part = None if issued is None or percent is None else percent_of(issued, percent)
+        if value <= least and (part is None or terms.quantity <= part):
+            cause = f"the parcel's value of {price_text(value)} is not above {price_text(least)}"
+            if part is not None:
+                cause += f", and its quantity is not above {part}, {percent}% of the issue"
+            raise self.refusal("PARCEL", cause, "crossing_parcel")
+
+    def _limits(self) -> CrossingLimits:
+        rules, security = cast(CrossingRules, self.rules), self.ledger.security
+        if security.currency not in (None, self.ledger.context.rules.currency):
+            return rules.foreign_currency or rules.equity
+        return (rules.debt if security.kind == "debt" else None) or rules.equity

@@ -1,0 +1,67 @@
+"""Parts of the core's state that are plain records, and so go into a snapshot as they are.
+
+A new field needs a default.
+"""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from exchange.core.commands import AonNotice, EnterRepo, RepoTerms
+
+
+class Fee(Struct, frozen=True):
+    """In the rulebook's currency."""
+
+    time: int
+    broker: str
+    amount: int
+    reason: str
+
+
+class AonBlock(Struct):
+    notice: AonNotice
+    # The market day on which it concludes; 0 until the initial order comes.
+    last_day: int = 0
+    extended: bool = False
+    extra_minutes: int = 0
+    # Its time came during a halt.
+    overdue: bool = False
+    bidders: list[str] = []
+    # Each buying consortium's members, by its special account.
+    consortia: dict[str, dict[str, int]] = {}
+
+
+class AonState(Struct, tag="all_or_none"):
+    block: AonBlock | None = None
+
+
+class BuyInState(Struct, tag="buy_in"):
+    # What the operator has declared and no buy-in has yet covered, by account.
+    declared: dict[str, int] = {}
+    price: int | None = None
+
+
+BoardState = AonState | BuyInState
+
+
+class IndexState(Struct):
+    divisor: Decimal
+    weights: dict[str, int]
+
+
+class Repo(Struct):
+    repo_id: str
+    lender: EnterRepo
+    borrower: EnterRepo
+    terms: RepoTerms
+    status: Literal["agreed", "running", "repurchased", "rolled_over", "defaulted"] = "agreed"
+    # Agreed changes whose day has not come. The borrower's new collateral is locked meanwhile.
+    substitution: RepoTerms | None = None
+    roll_over: RepoTerms | None = None
+
+
+class RepoState(Struct):
+    entries: list[EnterRepo] = []
+    repos: dict[str, Repo] = {}

@@ -1,0 +1,112 @@
+"""Answers a broker's questions about its trades and its clients' holdings."""
+
+from typing import Final
+
+from exchange.core.clearing import known_days
+from exchange.core.depository import Holding
+from exchange.core.indices import market_price
+from exchange.core.listing import Listing
+from exchange.core.market import Market
+from exchange.fix.codec import field, text_field
+from exchange.fix.message import Message
+from exchange.fix.timestamps import date_text
+from exchange.gateway.execution_report import trade_id
+from exchange.gateway.peer import Peer
+from exchange.gateway.reporter import Reporter, echo
+from exchange.gateway.trade_reports import trade_body
+from exchange.reference.prices import price_text
+
+_NO_SYMBOL: Final = "[N/A]"
+
+
+class PostTrade:
+    def __init__(self, market: Market, reporter: Reporter) -> None:
+        self._market = market
+        self._reporter = reporter
+
+    def trades(self, peer: Peer, message: Message) -> None:
+        symbol, asked = message.get(55), f"568={message.values[568]}\x01"
+        head = f"{asked}569={message.values[569]}\x0155={symbol or _NO_SYMBOL}\x01"
+        fault: tuple[int, str] | None = None
+        if message.values[569] not in ("0", "1") or message.get(263) not in (None, "0"):
+            fault = 8, "ATTRIBUTE: ask for a snapshot of all trades (0) or of matching trades (1)"
+        elif symbol is not None and symbol not in self._market.listings:
+            fault = 1, f"SYMBOL: {symbol} is not listed"
+        if fault is not None:
+            peer.session.send("AQ", f"{head}749={fault[0]}\x01750=2\x01{text_field(58, fault[1])}")
+            return
+        bodies = [
+            body for listing in self._listings(symbol) for body in _trades(listing, peer, message)
+        ]
+        peer.session.send("AQ", f"{head}748={len(bodies)}\x01749=0\x01750={0 if bodies else 1}\x01")
+        for number, body in enumerate(bodies, 1):
+            last = "Y" if number == len(bodies) else "N"
+            self._reporter.trade_report(peer, f"{asked}748={len(bodies)}\x01912={last}\x01{body}")
+
+    def positions(self, peer: Peer, message: Message) -> None:
+        name, symbol, broker = message.values[1], message.get(55), peer.profile.broker
+        account = self._market.context.accounts.get(name)
+        about = f"710={message.values[710]}\x01453=1\x01448={broker}\x01447=D\x01452=1\x01" + echo(
+            message, (1, 581)
+        )
+        held = [
+            (listing, holding)
+            for listing in self._listings(symbol)
+            if (holding := listing.ledger.depository.holdings.get(name)) is not None
+            and holding.balance
+        ]
+        result, text = 0 if held else 2, None
+        if message.values[724] != "0" or message.get(263) not in (None, "0"):
+            result, text = 4, "ATTRIBUTE: ask for a snapshot of positions, with PosReqType(724) 0"
+        elif account is None or account.broker != broker:
+            result, text = 3, f"ACCOUNT: {name} is not an account of {broker}"
+        elif account.custodian:
+            result, text = 3, f"ELIGIBILITY: {name} is with a custodian, so brokers cannot see it"
+        elif symbol is not None and symbol not in self._market.listings:
+            result, text = 1, f"SYMBOL: {symbol} is not listed"
+        held = [] if text else held
+        counts = f"727={len(held)}\x01728={result}\x01"
+        ack = f"{counts}729={2 if text else 0}\x01{text_field(58, text)}"
+        peer.session.send("AO", f"721=P{self._reporter.next_id()}\x01{about}{ack}")
+        days = self._market.context.market_days
+        today = date_text(days[0]) if days else message.values[715]
+        for listing, holding in held:
+            body = f"{about}724=0\x01{counts}715={today}\x01{_position(listing, holding)}"
+            peer.session.send("AP", f"721=P{self._reporter.next_id()}\x01{body}")
+
+    def _listings(self, symbol: str | None) -> list[Listing]:
+        return [one for one in self._market.listings.values() if symbol in (None, one.symbol)]
+
+
+def _trades(listing: Listing, peer: Peer, message: Message) -> list[str]:
+    dates = [entry.values[75] for entry in message.group(580)]
+    return [
+        trade_body(listing, trade, order.buying)
+        for day in known_days(listing.ledger)
+        if not dates or (day.day is not None and min(dates) <= date_text(day.day) <= max(dates))
+        for trade in day.trades
+        for order in (trade.buy, trade.sell)
+        if order.terms.broker == peer.profile.broker
+        and message.get(37) in (None, str(order.id))
+        and message.get(336) in (None, trade.kind.board)
+        and message.get(880) in (None, trade_id(listing.symbol, trade))
+    ]
+
+
+def _position(listing: Listing, holding: Holding) -> str:
+    day = listing.ledger.statistics
+    balances = {
+        "TOT": holding.balance,
+        "FIN": holding.cleared(),
+        "DLV": holding.reserved,
+        "ALC": holding.locked,
+    }
+    entries = [
+        f"703={kind}\x01{field(704 if size >= 0 else 705, abs(size))}"
+        for kind, size in balances.items()
+    ]
+    return (
+        f"55={listing.symbol}\x01730={price_text(market_price(listing) or 0)}\x01"
+        f"731={2 if day.close is None else 1}\x01734={price_text(day.previous_close or 0)}\x01"
+        f"702={len(entries)}\x01{''.join(entries)}"
+    )

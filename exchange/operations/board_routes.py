@@ -1,0 +1,157 @@
+"""Routes for the boards that need the operator: buy-ins and all-or-none blocks."""
+
+from typing import Literal, Self
+
+from fastapi import APIRouter
+from pydantic import BaseModel, model_validator
+
+from exchange.core.boards.all_or_none import AonBoard
+from exchange.core.boards.buy_in import BuyInBoard
+from exchange.core.commands import AonConsortium, AonNotice, DeclareShort, ExtendAon, WithdrawAon
+from exchange.gateway.validation import check_listed, check_quantity
+from exchange.operations.desk import Body, Desk, Price, Quantity
+from exchange.operations.views import optional_price
+from exchange.reference.prices import price_text
+
+
+class Short(Body):
+    symbol: str
+    account: str
+    quantity: Quantity
+    price: Price | None = None
+
+
+class Notice(Body):
+    symbol: str
+    side: Literal["buy", "sell"]
+    account: str
+    quantity: Quantity
+    price: Price
+    consortium: dict[str, Quantity] = {}
+    short_list: list[str] = []
+
+
+class Consortium(Body):
+    account: str
+    members: dict[str, Quantity]
+
+
+class Extension(Body):
+    broker: str | None = None
+    minutes: Quantity | None = None
+
+    @model_validator(mode="after")
+    def both_or_neither(self) -> Self:
+        if (self.broker is None) != (self.minutes is None):
+            raise ValueError("give a broker and minutes, or neither for one more market day")
+        return self
+
+
+class BuyIn(BaseModel):
+    symbol: str
+    price: str | None
+    shorts: dict[str, int]
+
+
+class Block(BaseModel):
+    symbol: str
+    side: str
+    account: str
+    quantity: int
+    notified_price: str
+    best_contra_price: str | None
+    concludes_on: str | None
+    extra_minutes: int
+    bidders: list[str]
+
+
+class BoardRoutes(Desk):
+    def add_to(self, api: APIRouter) -> None:
+        api.get("/buy-ins")(self.buy_ins)
+        api.post("/buy-ins")(self.declare_short)
+        api.get("/aon-blocks")(self.blocks)
+        api.post("/aon-notices")(self.give_notice)
+        api.post("/aon-blocks/{symbol:path}/consortia")(self.add_consortium)
+        api.post("/aon-blocks/{symbol:path}/extend")(self.extend_block)
+        api.post("/aon-blocks/{symbol:path}/withdraw")(self.withdraw_block)
+
+    async def buy_ins(self) -> list[BuyIn]:
+        """Every short position, whether declared or left by an uncovered sale."""
+        return await self._look(
+            lambda: [_buy_in(b) for b in self._boards(BuyInBoard) if b.shorts()]
+        )
+
+    async def declare_short(self, short: Short) -> BuyIn:
+        """Adds to the account's short position, for the next buy-in."""
+        board, listing = (
+            self._board(short.symbol, BuyInBoard, "buy-in"),
+            self._listing(short.symbol),
+        )
+        check_listed(listing)
+        quantity = check_quantity(listing, short.quantity)
+        price = None if short.price is None else self._price(short.symbol, short.price)
+        command = DeclareShort(
+            short.symbol, board.name, self._account(short.account), quantity, price
+        )
+        return await self._command(command, lambda: _buy_in(board))
+
+    async def blocks(self) -> list[Block]:
+        """Every block that has been notified and not yet concluded."""
+        return await self._look(lambda: [_block(b) for b in self._boards(AonBoard) if b.block])
+
+    async def give_notice(self, notice: Notice) -> Block:
+        """The broker's written notice, which must come before the initial order."""
+        board, listing = self._aon(notice.symbol), self._listing(notice.symbol)
+        check_listed(listing)
+        command = AonNotice(
+            notice.symbol,
+            board.name,
+            notice.side,
+            self._account(notice.account, *notice.consortium, *notice.short_list),
+            check_quantity(listing, notice.quantity),
+            self._price(notice.symbol, notice.price),
+            notice.consortium,
+            tuple(notice.short_list),
+        )
+        return await self._command(command, lambda: _block(board))
+
+    async def add_consortium(self, symbol: str, consortium: Consortium) -> Block:
+        """The members behind a special account that is about to bid."""
+        board, account = self._aon(symbol), self._account(consortium.account, *consortium.members)
+        command = AonConsortium(symbol, board.name, account, consortium.members)
+        return await self._command(command, lambda: _block(board))
+
+    async def extend_block(self, symbol: str, extension: Extension) -> Block:
+        """By one market day, or by some minutes at a bidding broker's request."""
+        board = self._aon(symbol)
+        command = ExtendAon(symbol, board.name, extension.broker, extension.minutes or 0)
+        return await self._command(command, lambda: _block(board))
+
+    async def withdraw_block(self, symbol: str) -> None:
+        """Drops the notice, and cancels any orders."""
+        await self._command(WithdrawAon(symbol, self._aon(symbol).name), lambda: None)
+
+    def _aon(self, symbol: str) -> AonBoard:
+        return self._board(symbol, AonBoard, "all-or-none")
+
+
+def _buy_in(board: BuyInBoard) -> BuyIn:
+    return BuyIn(
+        symbol=board.ledger.symbol, price=optional_price(board.state.price), shorts=board.shorts()
+    )
+
+
+def _block(board: AonBoard) -> Block:
+    block = board.block
+    assert block is not None
+    return Block(
+        symbol=board.ledger.symbol,
+        side=block.notice.side,
+        account=block.notice.account,
+        quantity=block.notice.quantity,
+        notified_price=price_text(block.notice.price),
+        best_contra_price=optional_price(board.contra.terms.price if board.contra else None),
+        concludes_on=board.last_date(block) if board.initial else None,
+        extra_minutes=block.extra_minutes,
+        bidders=block.bidders,
+    )

@@ -1,0 +1,216 @@
+"""Routes for what follows trading: holdings, trades and their cancellation, fees and repos."""
+
+from datetime import date
+from typing import Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from exchange.core import records, statistics
+from exchange.core.clearing import find_trade, known_days
+from exchange.core.commands import CancellationGround, CancelTrade, DefaultRepo, MoveShares
+from exchange.core.events import RuleError
+from exchange.core.listing import Listing
+from exchange.gateway.execution_report import trade_id
+from exchange.gateway.trade_entry import split_trade_id
+from exchange.operations import views
+from exchange.operations.desk import Body, Desk, Quantity
+from exchange.operations.views import optional_price
+from exchange.reference.prices import price_text
+
+
+class Movement(Body):
+    symbol: str
+    quantity: Quantity
+
+
+class Cancellation(Body):
+    ground: Literal["agreed", "unqualified_buyer", "custodian_rejected", "failed_settlement"] = (
+        "agreed"
+    )
+
+
+class Party(BaseModel):
+    broker: str
+    account: str
+
+
+class Trade(BaseModel):
+    id: str
+    symbol: str
+    board: str
+    time: str
+    price: str
+    quantity: int
+    buyer: Party
+    seller: Party
+    settles_on: date
+    status: str
+    cancellation_asked_by: list[str]
+
+
+class Fee(BaseModel):
+    time: str
+    broker: str
+    symbol: str
+    amount: str
+    reason: str
+
+
+class Repo(BaseModel):
+    id: str
+    status: str
+    lender: Party
+    borrower: Party
+    symbol: str
+    quantity: int
+    purchase_date: date
+    repurchase_date: date | None
+    purchase_price: str | None
+    repurchase_price: str | None
+    rate: str | None
+
+
+class DepositoryRoutes(Desk):
+    def add_to(self, api: APIRouter) -> None:
+        api.get("/accounts/{account:path}/holdings")(self.holdings)
+        api.post("/accounts/{account:path}/deposits")(self.deposit)
+        api.post("/accounts/{account:path}/withdrawals")(self.withdraw)
+        api.get("/trades")(self.trades)
+        api.get("/trade-cancellations")(self.trade_cancellations)
+        api.post("/trades/{trade_id:path}/cancel")(self.cancel_trade)
+        api.post("/trades/{trade_id:path}/decline")(self.decline_cancellation)
+        api.get("/fees")(self.fees)
+        api.get("/repos")(self.repos)
+        api.post("/repos/{repo_id}/default")(self.default_repo)
+
+    async def holdings(self, account: str) -> dict[str, views.Balance]:
+        """The balance includes what is reserved and what is locked."""
+        return await self._look(lambda: views.holdings(self._market, self._account(account)))
+
+    async def deposit(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+        """Adds cleared shares."""
+        return await self._move(movement, None, self._account(account))
+
+    async def withdraw(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+        """Takes out shares that are cleared and free."""
+        return await self._move(movement, self._account(account), None)
+
+    async def trades(self, symbol: str) -> list[Trade]:
+        """Today's trades in a security, and those of earlier days that are still settling."""
+        listing = self._listing(symbol)
+        return await self._look(lambda: [self._trade(listing, t) for t in _trades_of(listing)])
+
+    async def trade_cancellations(self) -> list[Trade]:
+        """Trades that one broker or both have asked to cancel."""
+        listings = self._market.listings.values()
+        return await self._look(
+            lambda: [self._trade(one, t) for one in listings for t in _trades_of(one) if t.asked_by]
+        )
+
+    async def cancel_trade(self, trade_id: str, cancellation: Cancellation | None = None) -> Trade:
+        """Approves what both brokers have asked for, or cancels on the exchange's own ground."""
+        return await self._decide(trade_id, cancellation.ground if cancellation else "agreed")
+
+    async def decline_cancellation(self, trade_id: str) -> Trade:
+        """Lets the trade stand."""
+        return await self._decide(trade_id, "declined")
+
+    async def fees(self) -> list[Fee]:
+        """What brokers have been charged, in the rulebook's currency."""
+
+        def view() -> list[Fee]:
+            listings = self._market.listings.values()
+            fees = [
+                Fee(
+                    time=self._time(f.time),
+                    broker=f.broker,
+                    symbol=one.symbol,
+                    amount=price_text(f.amount),
+                    reason=f.reason,
+                )
+                for one in listings
+                for f in one.ledger.fees
+            ]
+            return sorted(fees, key=lambda fee: fee.time)
+
+        return await self._look(view)
+
+    async def repos(self) -> list[Repo]:
+        """Every repo that has been matched."""
+        return await self._look(
+            lambda: list(map(_repo, self._market.repo_desk.state.repos.values()))
+        )
+
+    async def default_repo(self, repo_id: str) -> Repo:
+        """Ends a repo without its repurchase. The lender keeps the collateral."""
+        desk = self._market.repo_desk
+        return await self._command(DefaultRepo(repo_id), lambda: _repo(desk.state.repos[repo_id]))
+
+    async def _move(
+        self, movement: Movement, source: str | None, destination: str | None
+    ) -> dict[str, views.Balance]:
+        command = MoveShares(
+            self._listing(movement.symbol).symbol, movement.quantity, source, destination
+        )
+        return await self._command(
+            command, lambda: views.holdings(self._market, source or destination or "")
+        )
+
+    async def _decide(self, name: str, ground: CancellationGround) -> Trade:
+        symbol, number = split_trade_id(name)
+        if symbol not in self._market.listings:
+            raise RuleError("UNKNOWN_TRADE", f"there is no trade {name}")
+        listing = self._market.listings[symbol]
+
+        def view() -> Trade:
+            found = find_trade(listing.ledger, number)
+            assert found is not None
+            return self._trade(listing, found[1])
+
+        return await self._command(CancelTrade(symbol, number, ground), view)
+
+    def _trade(self, listing: Listing, trade: statistics.Trade) -> Trade:
+        buyer, seller = (
+            Party(broker=o.terms.broker, account=o.terms.account) for o in (trade.buy, trade.sell)
+        )
+        return Trade(
+            id=trade_id(listing.symbol, trade),
+            symbol=listing.symbol,
+            board=trade.kind.board,
+            time=self._time(trade.time),
+            price=price_text(trade.price),
+            quantity=trade.quantity,
+            buyer=buyer,
+            seller=seller,
+            settles_on=trade.settles_on,
+            status=trade.status,
+            cancellation_asked_by=list(trade.asked_by),
+        )
+
+    def _time(self, instant: int) -> str:
+        return self._venue.schedule.calendar.local(instant).isoformat()
+
+
+def _trades_of(listing: Listing) -> list[statistics.Trade]:
+    return [trade for day in known_days(listing.ledger) for trade in day.trades]
+
+
+def _repo(repo: records.Repo) -> Repo:
+    terms = repo.terms
+    lender, borrower = (
+        Party(broker=e.broker, account=e.account) for e in (repo.lender, repo.borrower)
+    )
+    return Repo(
+        id=repo.repo_id,
+        status=repo.status,
+        lender=lender,
+        borrower=borrower,
+        symbol=terms.symbol,
+        quantity=terms.quantity,
+        purchase_date=terms.start_date,
+        repurchase_date=terms.repurchase_date,
+        purchase_price=optional_price(terms.purchase_price),
+        repurchase_price=optional_price(terms.repurchase_price),
+        rate=optional_price(terms.rate),
+    )

@@ -1,0 +1,91 @@
+"""How a route reaches the venue: it takes its turn there, and answers once that is durable."""
+
+from collections.abc import Awaitable, Callable
+from decimal import Decimal
+from typing import Annotated, TypeVar
+
+from fastapi import HTTPException
+from pydantic import BaseModel, ConfigDict, Field
+
+from exchange.core.boards.board import Board
+from exchange.core.commands import Command
+from exchange.core.events import Refusal, RuleError
+from exchange.core.listing import Listing
+from exchange.gateway.validation import check_tick, find_listing
+from exchange.reference.prices import to_units
+from exchange.venue.sequencer import Sequencer
+
+Result = TypeVar("Result")
+SomeBoard = TypeVar("SomeBoard", bound=Board)
+Quantity = Annotated[int, Field(gt=0, lt=10**12, strict=True)]
+Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=6)]
+_NOT_FOUND = ("SYMBOL", "ACCOUNT", "UNKNOWN_TRADE")
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Desk:
+    """Routes are the public methods of its subclasses."""
+
+    def __init__(self, venue: Sequencer) -> None:
+        self._venue = venue
+        self._market = venue.market
+
+    async def _look(self, view: Callable[[], Result]) -> Result:
+        async def act() -> Result:
+            return view()
+
+        return await self._do(act)
+
+    async def _command(self, command: Command, view: Callable[[], Result]) -> Result:
+        async def act() -> Result:
+            (job,) = await self._venue.execute(command)
+            for event in job.events:
+                if isinstance(event, Refusal):
+                    raise RuleError(event.code, event.cause)
+            return view()
+
+        return await self._do(act)
+
+    async def _do(self, action: Callable[[], Awaitable[Result]]) -> Result:
+        """Carries a refusal out of the venue's task, where any exception stops the venue."""
+
+        async def guarded() -> Result | HTTPException | RuleError:
+            try:
+                return await action()
+            except (HTTPException, RuleError) as refusal:
+                return refusal
+
+        outcome = await self._venue.call(guarded)
+        if isinstance(outcome, HTTPException | RuleError):
+            raise outcome
+        return outcome
+
+    def _listing(self, symbol: str) -> Listing:
+        return find_listing(self._market, symbol)
+
+    def _account(self, *accounts: str) -> str:
+        for account in accounts:
+            if account not in self._market.context.accounts:
+                raise RuleError("ACCOUNT", f"there is no account {account}")
+        return accounts[0]
+
+    def _board(self, symbol: str, method: type[SomeBoard], title: str) -> SomeBoard:
+        for board in self._listing(symbol).boards.values():
+            if isinstance(board, method):
+                return board
+        raise RuleError("ATTRIBUTE", f"{symbol} has no {title} board under this rulebook")
+
+    def _boards(self, method: type[SomeBoard]) -> list[SomeBoard]:
+        listings = self._market.listings.values()
+        return [b for listing in listings for b in listing.boards.values() if isinstance(b, method)]
+
+    def _price(self, symbol: str, price: Decimal) -> int:
+        check_tick(self._listing(symbol), to_units(price))
+        return to_units(price)
+
+
+def http_status(error: RuleError) -> int:
+    return 404 if error.code in _NOT_FOUND else 409

@@ -1,0 +1,107 @@
+"""Routes for the market as a whole: its clock, halts, prices and statistics."""
+
+from fastapi import APIRouter, HTTPException
+
+from exchange.core.commands import HaltMarket, HaltSecurity
+from exchange.operations import statistics, views
+from exchange.operations.desk import Body, Desk
+from exchange.reference.calendar import SECOND
+
+_BOOK_DEPTH = 10
+_LONGEST_MOVE_DAYS = 400
+
+
+class ClockMove(Body):
+    to: str
+
+
+class MarketRoutes(Desk):
+    def add_to(self, api: APIRouter) -> None:
+        api.get("/status")(self.status)
+        api.post("/sync")(self.sync)
+        api.post("/clock")(self.move_clock)
+        api.get("/statistics")(self.statistics)
+        api.get("/securities")(self.securities)
+        api.get("/securities/{symbol:path}")(self.security)
+        api.post("/market/halt")(self.halt_market)
+        api.post("/market/resume")(self.resume_market)
+        api.post("/securities/{symbol:path}/halt")(self.halt_security)
+        api.post("/securities/{symbol:path}/resume")(self.resume_security)
+
+    async def statistics(self) -> statistics.MarketStatistics:
+        """The all-share index, and today's totals by currency and sector."""
+        return await self._look(lambda: statistics.market_statistics(self._market))
+
+    async def status(self) -> views.Status:
+        """The venue's time and phase."""
+        return await self._look(lambda: views.status(self._venue))
+
+    async def sync(self) -> views.Status:
+        """Returns when every message already read has been answered."""
+        return await self.status()
+
+    async def move_clock(self, move: ClockMove) -> views.Status:
+        """Runs everything due up to and including that time, each at its own time."""
+        venue, calendar = self._venue, self._venue.schedule.calendar
+        try:
+            to = calendar.parse(move.to)
+        except ValueError as error:
+            raise HTTPException(422, str(error)) from None
+
+        async def act() -> views.Status:
+            if not venue.clock.manual:
+                raise HTTPException(
+                    409, "the clock is not manual; start the venue with --clock manual"
+                )
+            if to < venue.time:
+                now = calendar.local(venue.time).isoformat()
+                raise HTTPException(409, f"{move.to} is before the venue's time, {now}")
+            if to - venue.time > _LONGEST_MOVE_DAYS * 86_400 * SECOND:  # A typo cannot be undone.
+                raise HTTPException(409, f"one move is at most {_LONGEST_MOVE_DAYS} days")
+            venue.clock.move_to(to)
+            await venue.advance(to)
+            venue.seal(even_if_empty=True)
+            return views.status(venue)
+
+        return await self._do(act)
+
+    async def securities(self) -> list[views.Security]:
+        """Every security, with its best bid and ask."""
+        listings = self._market.listings
+        return await self._look(lambda: [views.security(one, 1) for one in listings.values()])
+
+    async def security(self, symbol: str) -> views.Security:
+        """One security's status, statistics and ten best prices a side."""
+        return await self._look(lambda: views.security(self._listing(symbol), _BOOK_DEPTH))
+
+    async def halt_market(self) -> views.Status:
+        """Refuses orders and amendments in every security until the market resumes."""
+        return await self._do(lambda: self._set_market(True))
+
+    async def resume_market(self) -> views.Status:
+        """Takes up the schedule, first running any auction that was missed."""
+        return await self._do(lambda: self._set_market(False))
+
+    async def halt_security(self, symbol: str) -> views.Security:
+        """Refuses orders and amendments in one security, over days if need be."""
+        return await self._do(lambda: self._set_security(symbol, True))
+
+    async def resume_security(self, symbol: str) -> views.Security:
+        """Lifts a halt, the circuit breaker's too."""
+        return await self._do(lambda: self._set_security(symbol, False))
+
+    async def _set_market(self, halted: bool) -> views.Status:
+        context = self._market.context
+        if context.halted == halted:
+            raise HTTPException(409, f"the market is {'already' if halted else 'not'} halted")
+        if halted and context.phase.status == "closed":
+            raise HTTPException(409, f"the market is closed{context.rules.cite('market_halt')}")
+        await self._venue.execute(HaltMarket(halted))
+        return views.status(self._venue)
+
+    async def _set_security(self, symbol: str, halted: bool) -> views.Security:
+        listing = self._listing(symbol)
+        if (listing.ledger.halt_reason is not None) == halted:
+            raise HTTPException(409, f"{symbol} is {'already' if halted else 'not'} halted")
+        await self._venue.execute(HaltSecurity(symbol, halted))
+        return views.security(listing, _BOOK_DEPTH)

@@ -1,0 +1,190 @@
+"""CSE 2022 part 2."""
+
+import pytest
+
+from support.floor import new_id, written
+from support.folders import HELD, write_folder
+from support.wire import utc
+
+TABLES = {
+    "securities": "symbol,kind,coupon_percent,maturity,status\nABC,debt,10,2030-01-01,\n"
+    "XYZ,debt,9,2031-01-01,\nTEA,,,,\n",
+    "accounts": "account,broker,house,repo_eligible\nA1,B1,yes,\nA2,B2,yes,\n"
+    "A3,B3,yes,\nC1,B1,,yes\nC2,B1,,yes\nBARE,B1,,\n",
+    "agreements": "broker,counterparty\nB2,B1\nB1,C1\n",
+}
+TERMS = {55: "ABC", 917: "20220310", 236: 0.08, 32: 1000, 31: 95, 75: "20220307"}
+ROLL_OVER = {856: 4, 527: "REPO1", 75: "20220310", 917: "20220315"}
+SUBSTITUTION = {856: 5, 527: "REPO1", 55: "XYZ", 32: 1100, 75: "20220308", "text": "agreement 7"}
+
+
+@pytest.fixture
+def v(venue):
+    return venue(**TABLES)
+
+
+def enter(v, by, lends, changes=None, account=None, contra=None):
+    """The refusal's code, or None."""
+    fields = {571: new_id(), 570: "N", **TERMS, 60: utc(), "cash": 95_000, "text": None} | (
+        changes or {}
+    )
+    side = {
+        552: 1,
+        54: 1 if lends else 2,
+        37: "NONE",
+        453: 1,
+        448: contra or {"B1": "B2"}.get(by, "B1"),
+        447: "D",
+        452: 17,
+    }
+    side |= {
+        1: account or f"A{by[1]}",
+        336: "REPO",
+        921: fields.pop("cash"),
+        922: 95_062,
+        58: fields.pop("text"),
+    }
+    (ack,) = (m for m in v.ask(by, "AE", written(fields) + written(side)) if m[35] == "AR")
+    return ack[58].partition(":")[0] if ack[939] == "1" else None
+
+
+def agree(v, changes=None):
+    assert (enter(v, "B1", True, changes), enter(v, "B2", False, changes)) == (None, None)
+
+
+def notices(v, name="B1"):
+    return [message[58].partition(":")[0] for message in v.told(name, "AE")]
+
+
+def test_collateral_moves_on_purchase_and_on_repurchase(either_engine):
+    v = either_engine(**TABLES)
+    agree(v)
+    assert v.told("B2", "AE")[0].pick(527, 573, 54, 1, 448, 32, 921, 922, 917, 236) == (
+        ("REPO1", "0", "2", "A2", "B1", "1000", "95000.00", "95062.00", "20220310", "0.08")
+    )
+    v.clock("14:29", "2022-03-10")
+    v.restart()
+    assert (v.balances("A1"), v.balances("A2")[0]) == ((HELD + 1000, 1000, HELD), HELD - 1000)
+    v.clock("14:30", "2022-03-10")
+    assert v.balances("A1") == v.balances("A2") == (HELD, 0, HELD)
+    assert notices(v) == notices(v, "B2") == ["CONFIRMED", "PURCHASED", "REPURCHASED"]
+
+
+def test_a_later_settlement_date_locks_the_collateral_meanwhile(v):
+    agree(v, {64: "20220309"})
+    assert (v.balances("A2"), v.get("/repos")[0]["status"]) == ((HELD, 1000, HELD - 1000), "agreed")
+    v.clock("09:00", "2022-03-09")
+    assert (v.balances("A2"), v.balances("A1")[1]) == ((HELD - 1000, 0, HELD - 1000), 1000)
+
+
+def test_parties_must_be_eligible_and_have_a_master_agreement(v):
+    tries = [
+        enter(v, "B3", True),
+        enter(v, "B1", True, account="BARE"),
+        enter(v, "B1", True, account="C2"),
+    ]
+    assert tries == ["ELIGIBILITY"] * 3
+    assert enter(v, "B1", True, account="A2") == "ACCOUNT"
+    assert enter(v, "B1", False, contra="B1") is None
+    assert enter(v, "B1", True, contra="B1") == "ELIGIBILITY"
+    assert enter(v, "B1", True, account="C1", contra="B1") is None
+    assert v.balances("C1") == (1000, 1000, 0)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({55: "TEA"}, "ELIGIBILITY"),
+        ({32: HELD + 1}, "HOLDINGS"),
+        ({917: "20220307"}, "ATTRIBUTE"),
+        ({917: "20300101"}, "ELIGIBILITY"),
+        ({75: "20220304"}, "ATTRIBUTE"),
+        ({236: None}, "ATTRIBUTE"),
+        (ROLL_OVER, "UNKNOWN_TRADE"),
+    ],
+)
+def test_a_bad_entry_is_refused(v, changes, code):
+    assert enter(v, "B2", False, changes) == code
+
+
+def test_an_entry_can_change_or_go_until_it_is_matched(v):
+    enter(v, "B1", True, {571: "first", 32: 5})
+    enter(v, "B1", True, {571: "gone", 32: 6})
+    v.restart(cleanly=True)
+    assert enter(v, "B1", True, {571: "second", 487: 2, 572: "first"}) is None
+    assert enter(v, "B1", True, {487: 1, 572: "gone"}) is None
+    enter(v, "B2", False)
+    assert enter(v, "B1", True, {487: 1, 572: "second"}) == "TOO_LATE"
+    enter(v, "B1", True)
+    v.clock("14:30")
+    assert (notices(v), enter(v, "B1", True)) == (["CONFIRMED", "PURCHASED", "LAPSED"], "PHASE")
+
+
+def test_a_mismatch_cancels_both_sides_with_notice(v):
+    enter(v, "B1", True, {880: "other deal", 32: 7})
+    enter(v, "B1", True)
+    enter(v, "B2", False, {236: 0.09, 32: 900})
+    assert v.told("B1", "AE")[0][58].startswith("MISMATCH: the two sides differ in quantity, rate")
+    assert (notices(v), notices(v, "B2"), v.get("/repos")) == (["MISMATCH"], ["MISMATCH"], [])
+
+
+def test_substitution(v):
+    agree(v)
+    assert enter(v, "B1", True, SUBSTITUTION | {"text": None}) == "ATTRIBUTE"
+    agree(v, SUBSTITUTION)
+    v.clock("09:00", "2022-03-08")
+    assert (v.balances("A1"), v.balances("A1", "XYZ")) == (
+        (HELD, 0, HELD),
+        (HELD + 1100, 1100, HELD),
+    )
+    v.clock("15:00", "2022-03-10")
+    assert (v.balances("A2", "XYZ"), notices(v)[2:]) == (
+        (HELD, 0, HELD),
+        ["CONFIRMED", "SUBSTITUTED", "REPURCHASED"],
+    )
+
+
+def test_suspended_collateral_cannot_be_substituted(v):
+    agree(v)
+    write_folder(
+        v.folder,
+        **TABLES
+        | {"securities": TABLES["securities"].replace("2030-01-01,", "2030-01-01,suspended")},
+    )
+    v.restart()
+    assert enter(v, "B1", True, SUBSTITUTION) == "HALTED"
+
+
+def test_a_roll_over_is_a_new_repo_with_more_collateral_for_more_money(v):
+    agree(v)
+    v.clock("10:00", "2022-03-09")
+    assert enter(v, "B1", True, ROLL_OVER | {"cash": 99_000}) == "PARCEL"
+    agree(v, ROLL_OVER | {"cash": 99_000, 32: 1050})
+    v.clock("15:00", "2022-03-10")
+    assert [(repo["status"], repo["quantity"]) for repo in v.get("/repos")] == [
+        ("rolled_over", 1000),
+        ("running", 1050),
+    ]
+    assert v.balances("A1")[1] == 1050
+    v.clock("10:00", "2022-03-15")
+    assert (
+        enter(v, "B1", True, ROLL_OVER | {527: "REPO2", 75: "20220315", 917: "20220317"})
+        == "TOO_LATE"
+    )
+    v.clock("15:00", "2022-03-15")
+    assert v.balances("A1") == v.balances("A2") == (HELD, 0, HELD)
+
+
+def test_on_default_the_lender_keeps_the_collateral(v):
+    agree(v)
+    agree(v, SUBSTITUTION)
+    assert v.post("/repos/REPO1/default")["status"] == "defaulted"
+    v.clock("15:00", "2022-03-10")
+    assert (v.balances("A1"), v.balances("A2", "XYZ")) == (
+        (HELD + 1000, 0, HELD + 1000),
+        (HELD, 0, HELD),
+    )
+    assert (notices(v)[-1], v.refused("/repos/REPO1/default")) == (
+        "DEFAULTED",
+        "TOO_LATE: REPO1 is already defaulted",
+    )
