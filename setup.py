@@ -12,7 +12,7 @@ from setuptools.errors import BaseError, CCompilerError
 PLAIN = {"__init__", "commands", "records", "state"}
 GATEWAY = (
     "execution_report feed gateway market_data order_entry peer reporter statuses translation "
-    "validation vocabulary debt trade_entry trade_reports"
+    "validation vocabulary crosses debt trade_entry trade_reports"
 )
 COMPILED = [
     *(str(path) for path in sorted(Path("exchange/core").rglob("*.py")) if path.stem not in PLAIN),

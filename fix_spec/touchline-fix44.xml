@@ -251,6 +251,7 @@
         <field name="PartyIDSource" required="N"/>
         <field name="PartyRole" required="N"/>
       </group>
+      <field name="CrossID" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -285,6 +286,8 @@
         <field name="MDEntryDate" required="N"/>
         <field name="MDEntryTime" required="N"/>
         <field name="TradingSessionID" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettlFlag" required="N"/>
         <field name="NumberOfOrders" required="N"/>
       </group>
     </message>
@@ -300,6 +303,8 @@
         <field name="MDEntryDate" required="N"/>
         <field name="MDEntryTime" required="N"/>
         <field name="TradingSessionID" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettlFlag" required="N"/>
         <field name="NumberOfOrders" required="N"/>
       </group>
     </message>
@@ -354,6 +359,7 @@
       <field name="TradeReportTransType" required="N"/>
       <field name="TradeReportType" required="N"/>
       <field name="TradeRequestID" required="N"/>
+      <field name="TrdType" required="N"/>
       <field name="ExecType" required="N"/>
       <field name="TotNumTradeReports" required="N"/>
       <field name="LastRptRequested" required="N"/>
@@ -486,6 +492,24 @@
         <field name="Text" required="Y"/>
       </group>
     </message>
+    <message name="NewOrderCross" msgtype="s" msgcat="app">
+      <field name="CrossID" required="Y"/>
+      <field name="CrossType" required="Y"/>
+      <field name="CrossPrioritization" required="Y"/>
+      <group name="NoSides" required="Y">
+        <field name="Side" required="Y"/>
+        <field name="ClOrdID" required="Y"/>
+        <field name="Account" required="N"/>
+        <field name="OrderQty" required="N"/>
+      </group>
+      <field name="Symbol" required="Y"/>
+      <group name="NoTradingSessions" required="N">
+        <field name="TradingSessionID" required="N"/>
+      </group>
+      <field name="TransactTime" required="Y"/>
+      <field name="OrdType" required="Y"/>
+      <field name="Price" required="N"/>
+    </message>
   </messages>
   <trailer>
     <field name="SignatureLength" required="N"/>
@@ -583,6 +607,7 @@
       <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
       <value enum="q" description="ORDER_MASS_CANCEL_REQUEST"/>
       <value enum="r" description="ORDER_MASS_CANCEL_REPORT"/>
+      <value enum="s" description="NEW_ORDER_CROSS"/>
       <value enum="x" description="SECURITY_LIST_REQUEST"/>
       <value enum="y" description="SECURITY_LIST"/>
       <value enum="AD" description="TRADE_CAPTURE_REPORT_REQUEST"/>
@@ -788,6 +813,10 @@
     <field number="271" name="MDEntrySize" type="QTY"/>
     <field number="272" name="MDEntryDate" type="UTCDATEONLY"/>
     <field number="273" name="MDEntryTime" type="UTCTIMEONLY"/>
+    <field number="277" name="TradeCondition" type="MULTIPLEVALUESTRING">
+      <value enum="P" description="IMBALANCE_MORE_BUYERS"/>
+      <value enum="Q" description="IMBALANCE_MORE_SELLERS"/>
+    </field>
     <field number="278" name="MDEntryID" type="STRING"/>
     <field number="279" name="MDUpdateAction" type="CHAR">
       <value enum="0" description="NEW"/>
@@ -801,6 +830,9 @@
       <value enum="7" description="UNSUPPORTED_AGGREGATED_BOOK"/>
       <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE"/>
       <value enum="9" description="UNSUPPORTED_TRADING_SESSION_ID"/>
+    </field>
+    <field number="286" name="OpenCloseSettlFlag" type="MULTIPLEVALUESTRING">
+      <value enum="5" description="THEORETICAL_PRICE_VALUE"/>
     </field>
     <field number="320" name="SecurityReqID" type="STRING"/>
     <field number="322" name="SecurityResponseID" type="STRING"/>
@@ -860,6 +892,7 @@
       <value enum="99" description="OTHER"/>
     </field>
     <field number="378" name="ExecRestatementReason" type="INT">
+      <value enum="3" description="REPRICING_OF_ORDER"/>
       <value enum="8" description="MARKET"/>
     </field>
     <field number="379" name="BusinessRejectRefID" type="STRING"/>
@@ -972,6 +1005,18 @@
     </field>
     <field number="533" name="TotalAffectedOrders" type="INT"/>
     <field number="541" name="MaturityDate" type="LOCALMKTDATE"/>
+    <field number="548" name="CrossID" type="STRING"/>
+    <field number="549" name="CrossType" type="INT">
+      <value enum="1" description="CROSS_AON"/>
+      <value enum="2" description="CROSS_IOC"/>
+      <value enum="3" description="CROSS_ONE_SIDE"/>
+      <value enum="4" description="CROSS_SAME_PRICE"/>
+    </field>
+    <field number="550" name="CrossPrioritization" type="INT">
+      <value enum="0" description="NONE"/>
+      <value enum="1" description="BUY_SIDE_IS_PRIORITIZED"/>
+      <value enum="2" description="SELL_SIDE_IS_PRIORITIZED"/>
+    </field>
     <field number="552" name="NoSides" type="NUMINGROUP">
       <value enum="1" description="ONE_SIDE"/>
       <value enum="2" description="BOTH_SIDES"/>
@@ -1092,6 +1137,19 @@
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
+    <field number="828" name="TrdType" type="INT">
+      <value enum="0" description="REGULAR_TRADE"/>
+      <value enum="1" description="BLOCK_TRADE"/>
+      <value enum="2" description="EFP"/>
+      <value enum="3" description="TRANSFER"/>
+      <value enum="4" description="LATE_TRADE"/>
+      <value enum="5" description="T_TRADE"/>
+      <value enum="6" description="WEIGHTED_AVERAGE_PRICE_TRADE"/>
+      <value enum="7" description="BUNCHED_TRADE"/>
+      <value enum="8" description="LATE_BUNCHED_TRADE"/>
+      <value enum="9" description="PRIOR_REFERENCE_PRICE_TRADE"/>
+      <value enum="10" description="AFTER_HOURS_TRADE"/>
+    </field>
     <field number="851" name="LastLiquidityInd" type="INT">
       <value enum="1" description="ADDED_LIQUIDITY"/>
       <value enum="2" description="REMOVED_LIQUIDITY"/>

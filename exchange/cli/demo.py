@@ -15,14 +15,17 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from exchange.bundled import SAMPLE_SECURITIES
 from exchange.cli.serve import Ports, Running, run, running
 from exchange.operations import views
 from exchange.operations.logs import configure_logs
 from exchange.operations.statistics import market_statistics
-from exchange.reference.exchange_list import read_exchange_list
 from exchange.reference.folder import load_folder
-from exchange.reference.new_folder import OPENING_BALANCE, SAMPLE_BROKERS, write_folder
+from exchange.reference.new_folder import (
+    OPENING_BALANCE,
+    SAMPLE_BROKERS,
+    sample_securities,
+    write_folder,
+)
 from exchange.reference.records import VenueFolder
 from exchange.reference.rulebook import Rulebook
 from exchange.testing.brokers import OrderFlow, SimulatedBroker, trade
@@ -47,7 +50,7 @@ def run_demo(rulebook: str, ports: Ports) -> None:
 def _demo_folder(rulebook: str) -> Iterator[tuple[VenueFolder, Path]]:
     with TemporaryDirectory(prefix="touchline-demo-") as name:
         path = Path(name)
-        securities = read_exchange_list(SAMPLE_SECURITIES, []).securities
+        securities = sample_securities(rulebook)
         write_folder(path, rulebook, securities, SAMPLE_BROKERS | _SIMULATED)
         always_open = _always_open(load_folder(path).reference.rules)
         with (path / "venue.toml").open("a") as settings:
@@ -57,7 +60,7 @@ def _demo_folder(rulebook: str) -> Iterator[tuple[VenueFolder, Path]]:
 
 def _always_open(rules: Rulebook) -> str:
     """Settings that stretch the last continuous phase over every day."""
-    phases = list(rules.phases.values())
+    phases = [phase for phase in rules.phases.values() if phase.starts]
     trading = max(n for n, phase in enumerate(phases) if phase.matching == "continuous")
     seconds = {phase.starts: 0 if n <= trading else _END_OF_DAY for n, phase in enumerate(phases)}
     now = datetime.now(ZoneInfo(rules.timezone))
@@ -67,6 +70,8 @@ def _always_open(rules: Rulebook) -> str:
     times = "".join(
         f'schedule.{name} = "{timedelta(seconds=at)}"\n' for name, at in seconds.items()
     )
+    if rules.half_day is not None:
+        times += "half_day = { every_year = [], dates = [] }\n"
     return f'weekend = []\nholiday_country = ""\n{times}'
 
 

@@ -10,14 +10,14 @@ from typing import Any
 import typer
 from msgspec import json, structs
 
-from exchange.bundled import SAMPLE_SECURITIES
 from exchange.cli.errors import BAD_INPUT
-from exchange.reference.exchange_list import read_exchange_list
+from exchange.reference.exchange_list import ExchangeList, read_exchange_list
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.folder import load_folder
 from exchange.reference.new_folder import (
     OPENING_BALANCE,
     SAMPLE_BROKERS,
+    sample_securities,
     security_fields,
     write_folder,
 )
@@ -26,7 +26,11 @@ from exchange.reference.records import VenueFolder
 
 def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
     notes: list[Fault] = []
-    listed = read_exchange_list(securities or SAMPLE_SECURITIES, notes)
+    listed = (
+        read_exchange_list(securities, notes)
+        if securities
+        else ExchangeList(sample_securities(rulebook), {}, [])
+    )
     write_folder(folder, rulebook, listed.securities)
     load_folder(folder)
     _print_notes(notes)

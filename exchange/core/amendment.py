@@ -20,7 +20,8 @@ _FIXED = (
     "contra_broker",
     "settlement_date",
 )
-_ONCE_ELECTED = {"stop": "market", "stop_limit": "limit"}
+# An enhanced limit order rests as a limit order.
+_ONCE_ELECTED = {"stop": "market", "stop_limit": "limit", "enhanced_limit": "limit"}
 
 
 def check_disclosed(disclosed: int, quantity: int, rules: Rulebook) -> None:

@@ -1,4 +1,4 @@
-"""A call auction's arithmetic: its price, and who gets what. Nothing here changes the book.
+"""A call auction's price, by the policies that rulebooks name. Nothing here changes the book.
 
 Only shown quantity takes part (CSE 2022 rule 1.4.4).
 """
@@ -7,78 +7,71 @@ from collections.abc import Callable
 from typing import Final
 
 from exchange.core.book import BookSide
-from exchange.core.order import Level, Order
-from exchange.reference.rulebook import Policies
-
-Allotment = tuple[Order, int]
 
 
 class Candidate:
-    """Demand and supply at one of the book's limit prices."""
+    """Demand and supply at one price."""
 
-    def __init__(self, price: int, demand: int, supply: int) -> None:
+    def __init__(self, price: int, demand: int, supply: int, crossed: bool) -> None:
         self.price = price
         self.volume = min(demand, supply)
         self.imbalance = demand - supply
+        # Whether the price lies between the lowest ask and the highest bid.
+        self.crossed = crossed
 
 
 def least_imbalance(tied: list[Candidate], reference: int | None) -> int:
-    """CSE 2022 rule 4.1, steps 2 and 3. `tied` rises in price."""
-    least = min(abs(candidate.imbalance) for candidate in tied)
-    tied = [candidate for candidate in tied if abs(candidate.imbalance) == least]
-    highest_buy = [candidate.price for candidate in tied if candidate.imbalance > 0][-1:]
-    lowest_sell = [candidate.price for candidate in tied if candidate.imbalance < 0][:1]
-    prices = highest_buy + lowest_sell or [candidate.price for candidate in tied]
-    if reference is None:
-        return prices[-1]
-    return -min([(abs(price - reference), -price) for price in prices])[1]
+    """CSE 2022 rule 4.1, steps 2 and 3."""
+    tied = _least(tied)
+    return _nearest(_turning_prices(tied) or _prices(tied), reference)
 
 
-def in_time_order(level: Level, quantity: int) -> list[Allotment]:
-    allotments = []
-    for order in level.orders():
-        if quantity == 0:
-            break
-        share = min(quantity, order.shown)
-        allotments.append((order, share))
-        quantity -= share
-    return allotments
+def highest(tied: list[Candidate], _: int | None) -> int:
+    """CSE 2009 rule 4."""
+    return tied[-1].price
 
 
+def crossed_least_imbalance(tied: list[Candidate], reference: int | None) -> int:
+    """HKEX rule 501K(1)."""
+    tied = _least(tied)
+    turning = _turning_prices(tied)
+    return turning[0] if len(turning) == 1 else _nearest(_prices(tied), reference)
+
+
+def market_pressure(tied: list[Candidate], reference: int | None) -> int:
+    """NSE 2015 rule 12(c)(3). This alone can give a price at which there is no order."""
+    tied = _least(tied)
+    prices = _turning_prices(tied) or _prices(tied)
+    return prices[-1] if reference is None else min(max(reference, prices[0]), prices[-1])
+
+
+# Each is given the candidates with the most volume, in rising order.
 AUCTION_PRICES: Final[dict[str, Callable[[list[Candidate], int | None], int]]] = {
     "least_imbalance": least_imbalance,
+    "highest": highest,
+    "crossed_least_imbalance": crossed_least_imbalance,
+    "market_pressure": market_pressure,
 }
-ALLOCATIONS: Final[dict[str, Callable[[Level, int], list[Allotment]]]] = {"time": in_time_order}
 
 
 def equilibrium(
-    bids: BookSide, asks: BookSide, policies: Policies, reference: int | None
-) -> tuple[int, int] | None:
-    """The auction's price and volume, or None if nothing would trade."""
+    bids: BookSide, asks: BookSide, policy: str, reference: int | None
+) -> Candidate | None:
+    """None if nothing would trade."""
     candidates = _candidates(bids, asks)
+    if policy == "crossed_least_imbalance":
+        candidates = [candidate for candidate in candidates if candidate.crossed]
     volume = max([candidate.volume for candidate in candidates], default=0)
     if volume == 0:
         return None
-    tied = [candidate for candidate in candidates if candidate.volume == volume]
-    return AUCTION_PRICES[policies.auction_price](tied, reference), volume
+    price = AUCTION_PRICES[policy]([one for one in candidates if one.volume == volume], reference)
+    return Candidate(price, shown_within(bids, price), shown_within(asks, price), True)
 
 
-def pair_off(
-    bids: BookSide, asks: BookSide, policies: Policies, volume: int
-) -> list[tuple[Order, Order, int]]:
-    """The auction's trades, as buyer, seller and quantity."""
-    pairs = []
-    sells = iter(_allot(asks, policies, volume))
-    unsold = 0
-    for buyer, wanted in _allot(bids, policies, volume):
-        while wanted:
-            if unsold == 0:
-                seller, unsold = next(sells)
-            quantity = min(wanted, unsold)
-            pairs.append((buyer, seller, quantity))
-            wanted -= quantity
-            unsold -= quantity
-    return pairs
+def shown_within(side: BookSide, price: int | None) -> int:
+    """What the side would trade at a price, or for None at any."""
+    levels = [level for level in side.top(0) if price is None or side.within(level.price, price)]
+    return side.unpriced.shown + sum([level.shown for level in levels])
 
 
 def _candidates(bids: BookSide, asks: BookSide) -> list[Candidate]:
@@ -89,16 +82,29 @@ def _candidates(bids: BookSide, asks: BookSide) -> list[Candidate]:
     candidates = []
     for price in sorted(bid_at.keys() | ask_at.keys()):
         supply += ask_at.get(price, 0)
-        candidates.append(Candidate(price, demand, supply))
+        crossed = demand > bids.unpriced.shown and supply > asks.unpriced.shown
+        candidates.append(Candidate(price, demand, supply, crossed))
         demand -= bid_at.get(price, 0)
     return candidates
 
 
-def _allot(side: BookSide, policies: Policies, volume: int) -> list[Allotment]:
-    allotments: list[Allotment] = []
-    for level in [side.unpriced, *side.top(0)]:  # Market orders go first: CSE 2022 rule 1.2.
-        if level.shown > volume:
-            return allotments + ALLOCATIONS[policies.auction_allocation](level, volume)
-        allotments += in_time_order(level, level.shown)
-        volume -= level.shown
-    return allotments
+def _least(tied: list[Candidate]) -> list[Candidate]:
+    least = min([abs(candidate.imbalance) for candidate in tied])
+    return [candidate for candidate in tied if abs(candidate.imbalance) == least]
+
+
+def _turning_prices(tied: list[Candidate]) -> list[int]:
+    """The highest with a buy imbalance and the lowest with a sell imbalance, if any."""
+    highest_buy = [candidate.price for candidate in tied if candidate.imbalance > 0][-1:]
+    return highest_buy + [candidate.price for candidate in tied if candidate.imbalance < 0][:1]
+
+
+def _prices(tied: list[Candidate]) -> list[int]:
+    return [candidate.price for candidate in tied]
+
+
+def _nearest(prices: list[int], reference: int | None) -> int:
+    """A tie, or no reference, goes up."""
+    if reference is None:
+        return prices[-1]
+    return -min([(abs(price - reference), -price) for price in prices])[1]

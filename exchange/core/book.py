@@ -15,7 +15,7 @@ class BookSide:
     def __init__(self, buying: bool) -> None:
         self.sign = -1 if buying else 1
         self.best: Level | None = None
-        # Orders without a price wait here for an auction. This level's price is never read.
+        # Orders without a price wait here, unseen. This level's own price is never read.
         self.unpriced = Level(0)
         self._levels: dict[int, Level] = {}
         self._keys: SortedList[int] = SortedList()

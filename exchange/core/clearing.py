@@ -11,7 +11,12 @@ def settle_due(ledger: Ledger) -> None:
     today, oldest_needed = ledger.context.market_days[0], len(ledger.past_days)
     for index, day in enumerate(ledger.past_days):
         for trade in day.trades:
-            if trade.status == "unsettled" and trade.settles_on <= today:
+            # Shares locked with the seller wait for its word that it has been paid.
+            if (
+                trade.status == "unsettled"
+                and trade.settles_on <= today
+                and trade.kind.locks != "seller"
+            ):
                 conclude(ledger, trade, "settled")
             elif trade.status == "unsettled":
                 oldest_needed = min(oldest_needed, index)
@@ -21,7 +26,7 @@ def settle_due(ledger: Ledger) -> None:
 def conclude(ledger: Ledger, trade: Trade, status: TradeStatus) -> None:
     trade.status = status
     trade.asked_by = ()
-    trade.hold_shares(-trade.quantity)
+    trade.hold_shares(ledger.depository, -trade.quantity)
     members = trade.allocation or {}
     consortium.earmark(ledger, members, -1)
     if status == "settled":

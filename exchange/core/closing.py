@@ -29,6 +29,21 @@ def widening_vwap(day: Statistics, rules: Rulebook, ticks: TickTable) -> int | N
     return ticks.nearest(value, volume)
 
 
+def auction_or_median(day: Statistics, rules: Rulebook, _: TickTable) -> int | None:
+    """HKEX rule 101."""
+    nominals = sorted(day.nominals[-rules.closing_samples :])
+    return day.closing_auction or (
+        nominals[len(nominals) // 2] if nominals else day.last or day.previous_close
+    )
+
+
+def last_price(day: Statistics, _: Rulebook, __: TickTable) -> int | None:
+    """A closing auction that trades sets the last price."""
+    return day.last or day.previous_close
+
+
 CLOSING_PRICES: Final[dict[str, Callable[[Statistics, Rulebook, TickTable], int | None]]] = {
     "widening_vwap": widening_vwap,
+    "auction_or_median": auction_or_median,
+    "last_price": last_price,
 }

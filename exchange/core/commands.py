@@ -14,7 +14,7 @@ from exchange.reference.rulebook import MAIN, OrderType, TimeInForce
 
 Side = Literal["buy", "sell"]
 CancellationGround = Literal[
-    "agreed", "declined", "unqualified_buyer", "custodian_rejected", "failed_settlement"
+    "agreed", "declined", "unqualified_buyer", "custodian_rejected", "failed_settlement", "paid"
 ]
 
 
@@ -51,6 +51,16 @@ class NewOrder(SecurityCommand, frozen=True, tag=1, gc=False):
     contra_broker: str | None = None
     settlement_date: date | None = None
     all_or_none: bool = False
+    market_maker: bool = False
+    cross_id: str | None = None
+
+
+class NewCross(SecurityCommand, frozen=True, tag=25):
+    session: str
+    buy: NewOrder
+    sell: NewOrder
+    # When the deal was made, by the broker's own word.
+    concluded: int
 
 
 class AmendOrder(SecurityCommand, frozen=True, tag=2, gc=False):
@@ -114,6 +124,10 @@ class MassCancel(_Command, frozen=True, tag=5):
 
 class Configure(_Command, frozen=True, tag=6):
     reference: Reference
+
+
+# The track of the steps at which nominal prices are taken. No board can have this name.
+SAMPLES = "samples"
 
 
 class Step(Struct, frozen=True, array_like=True):
@@ -251,6 +265,53 @@ class DefaultRepo(_Command, frozen=True, tag=23):
     repo_id: str
 
 
+class ReverseAon(SecurityCommand, frozen=True, tag=26):
+    board: str
+
+
+class SampleNominalPrices(_Command, frozen=True, tag=27):
+    pass
+
+
+class Weather(_Command, frozen=True, tag=28):
+    signal: str
+    raised: bool
+
+
+class ApplyForTransfer(_Command, frozen=True, tag=29):
+    symbol: str
+    transferor: str
+    transferee: str
+    quantity: int
+    relationship: str
+    documents: tuple[str, ...]
+
+
+class DecideTransfer(_Command, frozen=True, tag=30):
+    number: int
+    approved: bool
+    indemnity: bool
+
+
+class RecordError(_Command, frozen=True, tag=31):
+    broker: str
+    symbol: str
+    side: Side
+    quantity: int
+    price: int
+    executed_at: int
+    nature: str
+    # The broker's profit, or if negative its loss.
+    amount: int
+
+
+class ResolveError(_Command, frozen=True, tag=32):
+    number: int
+    how: str
+    cheque: int | None
+    detail: str | None
+
+
 Command = (
     NewOrder
     | AmendOrder
@@ -276,4 +337,12 @@ Command = (
     | EnterRepo
     | WithdrawRepo
     | DefaultRepo
+    | NewCross
+    | ReverseAon
+    | SampleNominalPrices
+    | Weather
+    | ApplyForTransfer
+    | DecideTransfer
+    | RecordError
+    | ResolveError
 )

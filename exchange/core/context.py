@@ -5,13 +5,17 @@ Every partition holds its own copy, kept equal by the commands that go to them a
 
 from datetime import date
 from heapq import heappop, heappush
+from typing import Final
 
-from exchange.core.commands import Step
+from exchange.core.commands import StartDay, Step
 from exchange.core.events import Event
-from exchange.core.statistics import TradeKind
+from exchange.core.records import Spell
+from exchange.core.statistics import Locks, TradeKind
 from exchange.reference.calendar import SECOND, clock_time
 from exchange.reference.records import Account, Reference
-from exchange.reference.rulebook import MAIN, AonRules
+from exchange.reference.rulebook import MAIN, AonRules, TwoSidedBlockRules
+
+_LOCKS: Final[dict[type, Locks]] = {AonRules: "buyer", TwoSidedBlockRules: "seller"}
 
 
 class Context:
@@ -22,6 +26,7 @@ class Context:
         # The broker of every session that there has ever been.
         self.session_owners: dict[str, str] = {}
         self.default_board = ""
+        self.by_member = False
         # By board.
         self.offers: dict[str, frozenset[str]] = {}
         self.trade_kinds: dict[str, TradeKind] = {}
@@ -37,6 +42,9 @@ class Context:
         self.noon = 0
         # The steps that are still to come today.
         self.timetable: tuple[Step, ...] = ()
+        # Those that have been taken, at the times when they were.
+        self.history: tuple[Step, ...] = ()
+        self.spells: list[Spell] = []
         # Where the command in hand puts its events.
         self.events: list[Event] = []
         # A heap of (time, symbol, order ID).
@@ -48,6 +56,7 @@ class Context:
         self.rules = reference.rules
         self.accounts = {account.account: account for account in reference.accounts}
         self.session_owners |= reference.session_brokers
+        self.by_member = self.rules.policies.queue_priority == "member"
         self.default_board = next(iter(self.rules.boards))
         for name, board in self.rules.boards.items():
             accepted = [phase.accepts for phase in (board.phases or self.rules.phases).values()]
@@ -56,13 +65,31 @@ class Context:
                 name,
                 "prices" in board.updates,
                 "trades" in board.updates,
-                isinstance(board, AonRules),
+                _LOCKS.get(type(board), ""),
                 board.settlement_days,
             )
         before, self.phase_names = self.phase_names, {}
         for track, phases in self.rules.tracks.items():
             name = before.get(track, "")
             self.set_phase(track, name if name in phases and self.timetable else list(phases)[-1])
+
+    def start_day(self, command: StartDay) -> None:
+        self.day_number += 1
+        self.market_days, self.noon = command.market_days, command.noon
+        self.timetable, self.history = command.timetable, ()
+        midnight = self.today_at("00:00")
+        self.spells = [spell for spell in self.spells if (spell.lowered or midnight) >= midnight]
+
+    def take_step(self, track: str, phase: str) -> None:
+        self.timetable = self.timetable[1:]
+        self.history += (Step(self.time, track, phase),)
+
+    def signal(self, name: str, raised: bool) -> None:
+        if raised:
+            self.spells.append(Spell(name, self.time))
+        for spell in self.spells:
+            if not raised and spell.signal == name and spell.lowered is None:
+                spell.lowered = self.time
 
     def set_phase(self, track: str, name: str) -> None:
         self.phase_names[track] = name

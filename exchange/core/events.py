@@ -7,7 +7,15 @@ from exchange.core.order import Order, OrderStatus
 from exchange.core.statistics import Trade
 
 ExecutionKind = Literal[
-    "new", "fill", "amended", "elected", "cancelled", "expired", "status", "trade_cancelled"
+    "new",
+    "fill",
+    "amended",
+    "elected",
+    "repriced",
+    "cancelled",
+    "expired",
+    "status",
+    "trade_cancelled",
 ]
 Stage = Literal["asked", "agreed", "declined"]
 

@@ -33,6 +33,10 @@ class Ledger:
         self.orders: dict[int, Order] = {}
         self.trade_count = 0
         self.priority_count = 0
+        # What validation reads. These change only between the gateway's batches.
+        self.lot = 1
+        self.ticks = context.rules.tick_table(security.tick)
+        self.band: tuple[int, int] | None = None
         self.checks_every_sale = True
         self.halt_reason: str | None = None
         self.tripped = False
@@ -154,7 +158,7 @@ class Ledger:
         self.statistics.record(trade)
         self._fill(first, trade)
         self._fill(second, trade)
-        trade.hold_shares(quantity)
+        trade.hold_shares(self.depository, quantity)
         if not kind.sets_prices:
             return trade
         allowed, reference = self._trip_range, self.trip_reference
@@ -188,6 +192,23 @@ class Ledger:
         execution = Execution(kind, self.symbol, order)
         self.context.events.append(execution)
         return execution
+
+    def note_auction(self, price: int, closing: bool) -> None:
+        if closing:
+            self.statistics.closing_auction = price
+        else:
+            self.statistics.opening_auction = self.statistics.opening_auction or price
+            self.set_band()
+
+    def set_band(self) -> None:
+        """A new issue has none: CSE 2022 rule 2.4."""
+        rules, middle = self.context.rules, self.statistics.previous_close
+        if rules.policies.band_reference == "opening_price":
+            middle = self.statistics.opening_auction or middle
+        self.band = None
+        if middle is not None and rules.price_band_percent:
+            width = percent_of(middle, rules.price_band_percent)
+            self.band = (max(middle - width, 0), middle + width)
 
     def set_trip_reference(self, price: int | None) -> None:
         percent = self.context.rules.trip_percent

@@ -1,6 +1,6 @@
 """One listed security: takes its commands to the right board, and lives through the day."""
 
-from typing import Final, Literal
+from typing import Final, Literal, cast
 
 from msgspec.structs import replace
 
@@ -9,10 +9,12 @@ from exchange.core.boards.all_or_none import AonBoard
 from exchange.core.boards.board import Board
 from exchange.core.boards.buy_in import BuyInBoard
 from exchange.core.boards.crossing import CrossingBoard
+from exchange.core.boards.direct import DirectBoard
 from exchange.core.boards.order_book import OrderBookBoard
+from exchange.core.boards.two_sided_block import TwoSidedBlockBoard
 from exchange.core.clearing import settle_due
 from exchange.core.closing import CLOSING_PRICES
-from exchange.core.commands import AmendOrder, CancelOrder, MassCancel, NewOrder
+from exchange.core.commands import AmendOrder, CancelOrder, MassCancel, NewCross, NewOrder
 from exchange.core.context import Context
 from exchange.core.eligibility import restriction_of
 from exchange.core.events import Execution, RuleError
@@ -20,15 +22,25 @@ from exchange.core.ledger import Ledger
 from exchange.core.order import Order
 from exchange.core.permissions import check_trading
 from exchange.core.statistics import Statistics
-from exchange.reference.prices import percent_of, to_units
+from exchange.reference.prices import to_units
 from exchange.reference.records import Security
-from exchange.reference.rulebook import MAIN, AonRules, BuyInRules, CrossingRules, OrderBookRules
+from exchange.reference.rulebook import (
+    MAIN,
+    AonRules,
+    BuyInRules,
+    CrossingRules,
+    DirectRules,
+    OrderBookRules,
+    TwoSidedBlockRules,
+)
 
 BOARD_METHODS: Final[dict[type, type[Board]]] = {
     OrderBookRules: OrderBookBoard,
     CrossingRules: CrossingBoard,
     AonRules: AonBoard,
+    TwoSidedBlockRules: TwoSidedBlockBoard,
     BuyInRules: BuyInBoard,
+    DirectRules: DirectBoard,
 }
 
 
@@ -41,12 +53,8 @@ class Listing:
         self.boards: dict[str, Board] = {}
         # Whether a trade on one board can elect stops on another.
         self._shares_last_price = False
-        # What validation reads. These change only between the gateway's batches.
-        self.lot = 1
         self.restricted = False
         self.is_debt = False
-        self.ticks = context.rules.tick_table(security.tick)
-        self.band: tuple[int, int] | None = None
         self.apply_rules()
 
     def status(self) -> str:
@@ -65,16 +73,31 @@ class Listing:
 
     def enter(self, terms: NewOrder) -> None:
         check_trading(self.ledger)
+        trades = self.ledger.trade_count
         self.boards[terms.board].enter(terms)
-        if self._shares_last_price:
+        if self._shares_last_price and trades != self.ledger.trade_count:
             self.resume()
+
+    def cross(self, deal: NewCross) -> None:
+        check_trading(self.ledger)
+        main = self.main_board()
+        book = main.book if isinstance(main, OrderBookBoard) else None
+        cast(DirectBoard, self.boards[deal.sell.board]).cross(deal, book)
+        self.resume()
+
+    def sample_nominal_price(self) -> None:
+        main = self.main_board()
+        price = main.nominal_price() if isinstance(main, OrderBookBoard) else None
+        if price is not None:
+            self.ledger.statistics.nominals.append(price)
 
     def amend(self, request: AmendOrder) -> None:
         order = self._open_order(request.order_id, request.previous_client_id, "amend")
         check_trading(self.ledger)
         terms = amended_terms(order, request, self.context.rules)
+        trades = self.ledger.trade_count
         self.boards[terms.board].amend(order, terms)
-        if self._shares_last_price:
+        if self._shares_last_price and trades != self.ledger.trade_count:
             self.resume()
 
     def cancel(self, request: CancelOrder) -> None:
@@ -147,7 +170,7 @@ class Listing:
 
     def closing_price(self, day: Statistics) -> int | None:
         rules = self.context.rules
-        return CLOSING_PRICES[rules.policies.closing_price](day, rules, self.ticks)
+        return CLOSING_PRICES[rules.policies.closing_price](day, rules, self.ledger.ticks)
 
     def end(
         self, order: Order, how: Literal["cancelled", "expired"], reason: str | None
@@ -171,17 +194,14 @@ class Listing:
 
     def apply_rules(self) -> None:
         ledger, rules = self.ledger, self.context.rules
-        security, close = ledger.security, ledger.statistics.previous_close
-        self.lot = security.lot or rules.lot
+        security = ledger.security
+        ledger.lot = security.lot or rules.lot
         self.is_debt = security.kind == "debt"
         self.restricted = restriction_of(security, rules) is not None
         debt_tick = to_units(rules.yield_price_tick) if self.is_debt else None
-        self.ticks = rules.tick_table(security.tick or debt_tick)
+        ledger.ticks = rules.tick_table(security.tick or debt_tick)
         ledger.checks_every_sale = rules.holdings_check == "all" or self.is_debt or self.restricted
-        self.band = None
-        if close is not None and rules.price_band_percent:  # Rule 2.4: a new issue has no band.
-            width = percent_of(close, rules.price_band_percent)
-            self.band = (max(close - width, 0), close + width)
+        ledger.set_band()
         ledger.set_trip_reference(ledger.trip_reference)
         self.boards = {
             name: self.boards.get(name) or BOARD_METHODS[type(board)](name, ledger)

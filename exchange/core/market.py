@@ -9,12 +9,16 @@ from zlib import crc32
 from msgspec import msgpack
 
 from exchange.core.commands import (
+    ApplyForTransfer,
     Command,
     Configure,
+    DecideTransfer,
     DefaultRepo,
     EnterPhase,
     EnterRepo,
+    RecordError,
     Refused,
+    ResolveError,
     SecurityCommand,
     StartDay,
     WithdrawRepo,
@@ -23,6 +27,7 @@ from exchange.core.events import Event, Execution, Refusal, RepoNotice, RuleErro
 from exchange.core.indices import Indices
 from exchange.core.listing import Listing
 from exchange.core.partition import Partition
+from exchange.core.registers import Registers
 from exchange.core.repo_desk import RepoDesk
 from exchange.reference.records import Reference
 from exchange.reference.rulebook import MAIN
@@ -44,6 +49,7 @@ class Market:
         self.context = self.partitions[0].context
         self.listings: dict[str, Listing] = {}
         self.indices = Indices()
+        self.registers = Registers(self.context, self.listings)
         self.repo_desk = RepoDesk(self.context, self.listings)
 
     def share_out(self, batch: list[Job]) -> list[list[Job]]:
@@ -96,6 +102,14 @@ class Market:
             self.repo_desk.withdraw(command)
         elif isinstance(command, DefaultRepo):
             self.repo_desk.default(command)
+        elif isinstance(command, ApplyForTransfer):
+            self.registers.apply_for_transfer(command)
+        elif isinstance(command, DecideTransfer):
+            self.registers.decide_transfer(command)
+        elif isinstance(command, RecordError):
+            self.registers.record_error(command)
+        elif isinstance(command, ResolveError):
+            self.registers.resolve_error(command)
 
     def next_timer(self) -> int | None:
         soonest: int | None = None

@@ -2,7 +2,7 @@
 
 from exchange.core.book import BookSide
 from exchange.core.ledger import Ledger
-from exchange.core.order import Order
+from exchange.core.order import Level, Order
 from exchange.core.statistics import TradeKind
 
 SELF_TRADE = "it would have traded with an order of the same account"
@@ -34,22 +34,50 @@ def reachable(order: Order, opposite: BookSide, limit: int, wanted: int) -> int:
 
 def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger, kind: TradeKind) -> None:
     """Trades at the resting prices, as far as `limit`."""
+    by_member = ledger.context.by_member
     while order.leaves:
         level = opposite.best
         if level is None or not opposite.within(level.price, limit):
             return
-        resting = level.first
+        resting = _next_in_line(order, level) if by_member else level.first
         assert resting is not None
         if resting.holding is order.holding and order.terms.self_trade_prevention != "off":
-            _prevent_self_trade(order, resting, opposite, ledger)
-            continue
-        quantity = min(order.leaves, resting.shown)
-        ledger.trade(order, resting, level.price, quantity, kind).incoming_id = order.id
-        shrink(resting, quantity, quantity)
-        if resting.shown == 0:
-            opposite.remove(resting)
-            if resting.leaves:
-                rest(resting, opposite, ledger)  # CSE 2022 rule 1.4.4: a refill loses its place.
+            prevent_self_trade(order, resting, opposite, ledger)
+        else:
+            fill_resting(
+                order,
+                resting,
+                level.price,
+                min(order.leaves, resting.shown),
+                opposite,
+                ledger,
+                kind,
+            )
+
+
+def fill_resting(
+    order: Order,
+    resting: Order,
+    price: int,
+    quantity: int,
+    side: BookSide,
+    ledger: Ledger,
+    kind: TradeKind,
+) -> None:
+    ledger.trade(order, resting, price, quantity, kind).incoming_id = order.id
+    shrink(resting, quantity, quantity)
+    if resting.shown == 0:
+        side.remove(resting)
+        if resting.leaves:
+            rest(resting, side, ledger)  # CSE 2022 rule 1.4.4: a refill loses its place.
+
+
+def _next_in_line(order: Order, level: Level) -> Order | None:
+    """NSE 2015 rule 12(g): the incoming order's own member goes first."""
+    resting = level.first
+    while resting is not None and resting.terms.broker != order.terms.broker:
+        resting = resting.behind
+    return resting or level.first
 
 
 def rest(order: Order, side: BookSide, ledger: Ledger) -> None:
@@ -68,7 +96,7 @@ def shrink(order: Order, shown: int, total: int) -> None:
     level.total -= total
 
 
-def _prevent_self_trade(order: Order, resting: Order, opposite: BookSide, ledger: Ledger) -> None:
+def prevent_self_trade(order: Order, resting: Order, opposite: BookSide, ledger: Ledger) -> None:
     prevention = order.terms.self_trade_prevention
     if prevention != "cancel_newest":
         opposite.remove(resting)

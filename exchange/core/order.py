@@ -26,6 +26,10 @@ class Order:
         # The order's place in time among its security's orders: lower is older.
         self.priority = 0
         self.shown = 0
+        # A pre-close order before its session.
+        self.dormant = False
+        # The protection price of a market order that is waiting.
+        self.protection = 0
         # When the order's board must next look at it.
         self.deadline = terms.expire_time
         self.level: Level | None = None

@@ -10,9 +10,12 @@ from msgspec.structs import replace
 
 from exchange.core import trade_cancellation
 from exchange.core.boards.all_or_none import AonBoard
+from exchange.core.boards.board import BlockBoard
 from exchange.core.boards.buy_in import BuyInBoard
+from exchange.core.boards.two_sided_block import TwoSidedBlockBoard
 from exchange.core.clearing import move_shares
 from exchange.core.commands import (
+    SAMPLES,
     AmendOrder,
     AonConsortium,
     AonNotice,
@@ -28,12 +31,16 @@ from exchange.core.commands import (
     HaltSecurity,
     MassCancel,
     MoveShares,
+    NewCross,
     NewOrder,
     RefusedChange,
     Retime,
+    ReverseAon,
     RunTimers,
+    SampleNominalPrices,
     SecurityCommand,
     StartDay,
+    Weather,
     WithdrawAon,
 )
 from exchange.core.context import Context
@@ -85,16 +92,20 @@ class Partition:
                 if command.symbol in (None, listing.symbol):
                     listing.mass_cancel(command)
         elif isinstance(command, StartDay):
-            context.day_number += 1
-            context.market_days, context.noon = command.market_days, command.noon
-            context.timetable = command.timetable
+            context.start_day(command)
             for listing in self.listings.values():
                 listing.start_day()
         elif isinstance(command, EnterPhase):
-            context.timetable = context.timetable[1:]
+            context.take_step(command.track, command.phase)
             context.set_phase(command.track, command.phase)
             for listing in self.listings.values():
                 listing.enter_phase(command.track)
+        elif isinstance(command, SampleNominalPrices):
+            context.take_step(SAMPLES, "")
+            for listing in self.listings.values():
+                listing.sample_nominal_price()
+        elif isinstance(command, Weather):
+            context.signal(command.signal, command.raised)
         elif isinstance(command, Retime):
             context.timetable = command.timetable
         elif isinstance(command, HaltMarket):
@@ -127,6 +138,8 @@ def _run_security(listing: Listing, command: SecurityCommand) -> None:
         listing.cancel(command)
     elif isinstance(command, AmendOrder):
         listing.amend(command)
+    elif isinstance(command, NewCross):
+        listing.cross(command)
     elif isinstance(command, RefusedChange):
         raise RuleError(command.code, command.cause)
     elif isinstance(command, HaltSecurity):
@@ -143,7 +156,9 @@ def _run_security(listing: Listing, command: SecurityCommand) -> None:
         cast(AonBoard, listing.boards[command.board]).give_notice(command)
     elif isinstance(command, AonConsortium):
         cast(AonBoard, listing.boards[command.board]).add_consortium(command)
+    elif isinstance(command, ReverseAon):
+        cast(TwoSidedBlockBoard, listing.boards[command.board]).reverse()
     elif isinstance(command, ExtendAon):
-        cast(AonBoard, listing.boards[command.board]).extend(command)
+        cast(BlockBoard, listing.boards[command.board]).extend(command)
     elif isinstance(command, WithdrawAon):
-        cast(AonBoard, listing.boards[command.board]).call_off()
+        cast(BlockBoard, listing.boards[command.board]).call_off()

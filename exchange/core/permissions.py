@@ -13,6 +13,9 @@ WORDS: Final = {
     "market": "market orders",
     "stop": "stop orders",
     "stop_limit": "stop limit orders",
+    "enhanced_limit": "enhanced limit orders",
+    "special_limit": "special limit orders",
+    "pre_close": "pre-close orders",
     "day": "DAY orders",
     "gtc": "GTC orders",
     "gtd": "GTD orders",
@@ -41,7 +44,9 @@ def check_trading(ledger: Ledger) -> None:
 
 
 def permissions_needed(terms: NewOrder) -> list[str]:
-    needed: list[str] = [terms.order_type, terms.time_in_force]
+    needed: list[str] = [terms.order_type]
+    if terms.order_type != "special_limit":  # Its IOC is part of its type.
+        needed.append(terms.time_in_force)
     if terms.minimum_fill is not None:
         needed.append("minimum_fill")
     if terms.disclosed is not None:

@@ -8,7 +8,15 @@ from typing import Literal
 
 from msgspec import Struct
 
-from exchange.core.commands import AonNotice, EnterRepo, RepoTerms
+from exchange.core.commands import (
+    AonNotice,
+    ApplyForTransfer,
+    EnterRepo,
+    RecordError,
+    RepoTerms,
+    ResolveError,
+    Side,
+)
 
 
 class Fee(Struct, frozen=True):
@@ -43,7 +51,24 @@ class BuyInState(Struct, tag="buy_in"):
     price: int | None = None
 
 
-BoardState = AonState | BuyInState
+class Parcel(Struct, tag="two_sided_block"):
+    last_day: int
+    bidders: list[str]
+    bettered: Side | None = None
+    extra_minutes: int = 0
+    # When it concludes, once the last day's close has come.
+    closing: int = 0
+
+
+BoardState = AonState | BuyInState | Parcel
+
+
+class Spell(Struct):
+    """The time for which a weather signal is up."""
+
+    signal: str
+    raised: int
+    lowered: int | None = None
 
 
 class IndexState(Struct):
@@ -65,3 +90,23 @@ class Repo(Struct):
 class RepoState(Struct):
     entries: list[EnterRepo] = []
     repos: dict[str, Repo] = {}
+
+
+class Transfer(Struct):
+    application: ApplyForTransfer
+    broker: str
+    applied_at: int
+    status: Literal["applied", "completed", "rejected"] = "applied"
+
+
+class ErrorTrade(Struct):
+    error: RecordError
+    recorded_at: int
+    # The broker's unresolved losses when this one was recorded, itself included.
+    outstanding: int
+    resolution: ResolveError | None = None
+
+
+class RegisterState(Struct):
+    transfers: list[Transfer] = []
+    errors: list[ErrorTrade] = []

@@ -4,6 +4,7 @@ What can be worked out again (reservations, levels, statistics, timers) is not s
 needs a default, and goes last in a record stored by position.
 """
 
+from copy import copy
 from datetime import date
 
 from msgspec import Struct
@@ -16,8 +17,8 @@ from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.order import Order, OrderStatus, by_priority
 from exchange.core.partition import partition_of
-from exchange.core.records import BoardState, Fee, IndexState, RepoState
-from exchange.core.statistics import Statistics, Trade, TradeKind, TradeStatus
+from exchange.core.records import BoardState, Fee, IndexState, RegisterState, RepoState, Spell
+from exchange.core.statistics import Locks, Statistics, Trade, TradeKind, TradeStatus
 from exchange.reference.records import Reference, Security
 
 
@@ -32,6 +33,8 @@ class OrderState(Struct, array_like=True, gc=False):
     priority: int
     shown: int
     deadline: int | None
+    dormant: bool
+    protection: int
 
 
 class TradeState(Struct, array_like=True):
@@ -43,11 +46,12 @@ class TradeState(Struct, array_like=True):
     sell_id: int
     incoming_id: int | None
     # Its board, and whether it sets prices, is counted, and locks its shares.
-    kind: tuple[str, bool, bool, bool]
+    kind: tuple[str, bool, bool, Locks]
     settles_on: date
     status: TradeStatus
     asked_by: tuple[str, ...]
     allocation: dict[str, int] | None
+    late: bool
 
 
 class DayState(Struct):
@@ -55,6 +59,9 @@ class DayState(Struct):
     previous_close: int | None
     close: int | None
     trades: list[TradeState]
+    auctions: tuple[int | None, int | None]
+    nominals: list[int]
+    quote_range: tuple[int, int]
 
 
 class HoldingState(Struct, array_like=True, gc=False):
@@ -90,9 +97,12 @@ class MarketState(Struct):
     market_days: tuple[date, ...]
     noon: int
     timetable: tuple[Step, ...]
+    history: tuple[Step, ...]
+    spells: list[Spell]
     listings: list[ListingState]
     indices: dict[str, IndexState]
     repo: RepoState
+    registers: RegisterState
 
 
 def save_market(market: Market) -> MarketState:
@@ -106,6 +116,9 @@ def save_market(market: Market) -> MarketState:
         market_days=context.market_days,
         noon=context.noon,
         timetable=context.timetable,
+        history=context.history,
+        spells=context.spells,
+        registers=market.registers.state,
         listings=[_save_listing(listing) for listing in market.listings.values()],
         indices=market.indices.states,
         repo=market.repo_desk.state,
@@ -121,6 +134,8 @@ def load_market(state: MarketState, partitions: int) -> Market:
         context.halted, context.day_number = state.halted, state.day_number
         context.market_days, context.noon = state.market_days, state.noon
         context.timetable, context.session_owners = state.timetable, dict(state.session_owners)
+        context.history, context.spells = state.history, [copy(spell) for spell in state.spells]
+    market.registers.state = state.registers
     for saved in state.listings:
         partition = market.partitions[partition_of(saved.security.symbol, partitions)]
         _load_listing(partition.list_security(saved.security), saved)
@@ -148,23 +163,25 @@ def _save_listing(listing: Listing) -> ListingState:
         ],
         orders=[_save_order(order) for order in ledger.orders.values()],
         past_orders=[_save_order(o) for o in traded.values() if o.id not in ledger.orders],
-        days=[
-            DayState(d.day, d.previous_close, d.close, list(map(_save_trade, d.trades)))
-            for d in days
-        ],
+        days=[_save_day(day) for day in days],
         fees=ledger.fees,
     )
 
 
+def _save_day(d: Statistics) -> DayState:
+    trades, auctions = list(map(_save_trade, d.trades)), (d.opening_auction, d.closing_auction)
+    return DayState(d.day, d.previous_close, d.close, trades, auctions, d.nominals, d.quote_range)
+
+
 def _save_order(o: Order) -> OrderState:
     figures = (o.leaves, o.filled, o.value, o.unelected, o.priority, o.shown, o.deadline)
-    return OrderState(o.terms, o.entry_day, o.status, *figures)
+    return OrderState(o.terms, o.entry_day, o.status, *figures, o.dormant, o.protection)
 
 
 def _save_trade(t: Trade) -> TradeState:
     deal = (t.number, t.time, t.price, t.quantity, t.buy.id, t.sell.id, t.incoming_id)
     kind = (t.kind.board, t.kind.sets_prices, t.kind.counted, t.kind.locks)
-    return TradeState(*deal, kind, t.settles_on, t.status, t.asked_by, t.allocation)
+    return TradeState(*deal, kind, t.settles_on, t.status, t.asked_by, t.allocation, t.late)
 
 
 def _load_listing(listing: Listing, saved: ListingState) -> None:
@@ -193,13 +210,14 @@ def _load_order(ledger: Ledger, o: OrderState) -> Order:
     order = Order(o.terms, ledger.holding(o.terms.account), o.entry_day)
     order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
     order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
-    order.deadline = o.deadline
+    order.deadline, order.dormant, order.protection = o.deadline, o.dormant, o.protection
     return order
 
 
 def _load_day(ledger: Ledger, saved: DayState, orders: dict[int, Order]) -> Statistics:
     day = Statistics(saved.previous_close, saved.day)
-    day.close = saved.close
+    day.close, day.nominals, day.quote_range = saved.close, saved.nominals, saved.quote_range
+    day.opening_auction, day.closing_auction = saved.auctions
     kinds = {kind: TradeKind(*kind, 0) for kind in {t.kind for t in saved.trades}}
     for t in saved.trades:
         sides = orders[t.buy_id], orders[t.sell_id]
@@ -214,7 +232,9 @@ def _load_day(ledger: Ledger, saved: DayState, orders: dict[int, Order]) -> Stat
             t.settles_on,
         )
         trade.incoming_id, trade.status = t.incoming_id, t.status
-        trade.asked_by, trade.allocation = t.asked_by, t.allocation
+        trade.asked_by, trade.allocation, trade.late = t.asked_by, t.allocation, t.late
+        if trade.kind.locks == "seller" and t.status == "unsettled":
+            ledger.depository.commit(trade.buy.holding, True, t.quantity)
         if t.allocation and t.status == "unsettled":
             earmark(ledger, t.allocation, 1)
         day.record(trade)

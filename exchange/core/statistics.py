@@ -3,9 +3,12 @@
 from datetime import date
 from typing import Literal
 
+from exchange.core.depository import Depository
 from exchange.core.order import Order
 from exchange.reference.prices import divide_half_up
 
+# Whose locked balance holds the shares until settlement, if anyone's.
+Locks = Literal["", "buyer", "seller"]
 TradeStatus = Literal["unsettled", "settled", "cancelled", "failed"]
 
 
@@ -13,7 +16,7 @@ class TradeKind:
     """How a board's trades count and settle. A trade keeps the kind that it was made under."""
 
     def __init__(
-        self, board: str, sets_prices: bool, counted: bool, locks: bool, settlement_days: int
+        self, board: str, sets_prices: bool, counted: bool, locks: Locks, settlement_days: int
     ) -> None:
         self.board = board
         self.sets_prices = sets_prices
@@ -48,6 +51,7 @@ class Trade:
         self.status: TradeStatus = "unsettled"
         # None in an auction, where neither order came to meet the other.
         self.incoming_id: int | None = None
+        self.late = False
         # The brokers that have asked for it to be cancelled.
         self.asked_by: tuple[str, ...] = ()
         # A buying consortium's members, who get the shares on settlement.
@@ -56,12 +60,17 @@ class Trade:
     def sets_prices(self) -> bool:
         return self.kind.sets_prices and self.status != "cancelled"
 
-    def hold_shares(self, quantity: int) -> None:
-        """Marks the buyer's shares as unsettled. A negative quantity lets them go."""
-        if self.kind.locks:
-            self.buy.holding.locked += quantity
-        else:
-            self.buy.holding.uncleared += quantity
+    def hold_shares(self, depository: Depository, quantity: int) -> None:
+        """Marks the shares as unsettled. A negative quantity lets them go to the buyer."""
+        buyer, seller = self.buy.holding, self.sell.holding
+        if not self.kind.locks:
+            buyer.uncleared += quantity
+        elif self.kind.locks == "buyer":
+            buyer.locked += quantity
+        else:  # CSE 2009 rule 7.2.10
+            depository.move(buyer, seller, quantity)
+            depository.commit(buyer, True, quantity)
+            seller.locked += quantity
 
 
 class Statistics:
@@ -76,6 +85,16 @@ class Statistics:
         self.last: int | None = None
         self.count = self.volume = self.turnover = 0
         self.priced_volume = self.priced_turnover = 0
+        self.opening_auction: int | None = None
+        self.closing_auction: int | None = None
+        # Nominal prices taken as continuous trading ends.
+        self.nominals: list[int] = []
+        # The lowest and highest price quoted, where a rulebook needs them.
+        self.quote_range = (0, 0)
+
+    def note_quote(self, price: int) -> None:
+        low, high = self.quote_range
+        self.quote_range = (min(low or price, price), max(high, price))
 
     def record(self, trade: Trade) -> None:
         self.trades.append(trade)

@@ -15,6 +15,7 @@ from exchange.reference.prices import percent_of, to_units
 
 _REASONS: Final = {
     "agreed": "both brokers asked for the trade to be cancelled",
+    "rejected": "the buyer rejected the trade",
     "unqualified_buyer": "the buyer was not a qualified investor",
     "custodian_rejected": "a custodian bank rejected the trade",
     "failed_settlement": "settlement failed, so the shares have gone back to the seller",
@@ -22,7 +23,11 @@ _REASONS: Final = {
 
 
 def ask(listing: Listing, request: AskToCancelTrade) -> None:
-    _, trade = _unsettled(listing, request.number, request.broker)
+    day, trade = _unsettled(listing, request.number, request.broker)
+    if _cancelled_by(listing, trade) == "buyer":
+        _check_rejection(listing, trade, request.broker)
+        _cancel(listing, day, trade, "rejected")
+        return
     if _cancelled_by(listing, trade) != "brokers":
         cause = f"brokers cannot cancel a trade of the {trade.kind.board} board"
         raise _refusal(listing, "ELIGIBILITY", cause)
@@ -53,6 +58,24 @@ def decide(listing: Listing, decision: CancelTrade) -> None:
         _decline(listing, trade, "the exchange")
         return
     _check_ground(listing, day, trade, ground)
+    if ground == "paid":
+        conclude(listing.ledger, trade, "settled")
+    else:
+        _cancel(listing, day, trade, ground)
+
+
+def _check_rejection(listing: Listing, trade: Trade, broker: str) -> None:
+    """HKEX rule 523: the buyer has until the session in which the trade was input ends."""
+    board = listing.boards.get(trade.kind.board)
+    if broker != trade.buy.terms.broker:
+        raise _refusal(listing, "ELIGIBILITY", "only the buyer can reject a manual trade")
+    if board is None or not all(
+        board.is_open(name) for _, name, _ in board.phases_since(trade.time)
+    ):
+        raise _refusal(listing, "TOO_LATE", "the session in which it was input has ended")
+
+
+def _cancel(listing: Listing, day: Statistics, trade: Trade, ground: str) -> None:
     conclude(listing.ledger, trade, "failed" if ground == "failed_settlement" else "cancelled")
     for order in (trade.buy, trade.sell):
         _unfill(listing, order, trade, _REASONS[ground])
@@ -70,8 +93,10 @@ def _check_ground(listing: Listing, day: Statistics, trade: Trade, ground: str) 
     ledger, rules = listing.ledger, listing.context.rules
     if _cancelled_by(listing, trade) == "nobody":
         cause = f"a trade of the {trade.kind.board} board cannot be cancelled"
-    elif ground == "agreed" and not is_agreed(trade):
+    elif ground == "agreed" and not is_agreed(trade) and _cancelled_by(listing, trade) == "brokers":
         cause = "both brokers must first ask for the trade to be cancelled"
+    elif ground == "paid" and trade.kind.locks != "seller":
+        cause = "this trade settles by itself"
     elif ground == "failed_settlement" and not trade.kind.locks:
         cause = "only an all-or-none block is undone when its settlement fails"
     elif ground == "unqualified_buyer" and restriction_of(ledger.security, rules) is None:

@@ -34,7 +34,9 @@ def debt_price(listing: Listing, board: Board, message: Message, price: int | No
     if not bonds.LOWEST_YIELD <= Decimal(annual_yield) / SCALE < 1:
         cause = f"Yield(236) is a fraction, such as 0.105, not {message.values[236]}"
         raise RuleError("BAND", cause + cite)
-    implied = bonds.price_at_yield(security, settlement, annual_yield, listing.ticks.tick_at(0))
+    implied = bonds.price_at_yield(
+        security, settlement, annual_yield, listing.ledger.ticks.tick_at(0)
+    )
     if price not in (None, implied):
         cause = f"that yield means a price of {price_text(implied)}; give only one of the two"
         raise RuleError("ATTRIBUTE", cause + cite)

@@ -101,5 +101,5 @@ def _list_entry(listing: Listing) -> str:
     return (
         f"55={listing.symbol}\x01167={SECURITY_TYPES[security.kind]}\x01"
         f"{field(541, maturity)}{field(223, coupon)}{text_field(107, name)}"
-        f"15={security.currency or listing.context.rules.currency}\x01561={listing.lot}\x01"
+        f"15={security.currency or listing.context.rules.currency}\x01561={listing.ledger.lot}\x01"
     )

@@ -62,6 +62,8 @@ def _optional_terms(terms: NewOrder) -> str:
         text += f"110={terms.minimum_fill}\x01"
     if terms.disclosed is not None:
         text += f"111={terms.disclosed}\x01"
+    if terms.cross_id is not None:
+        text += f"548={terms.cross_id}\x01"
     if terms.all_or_none:
         text += "18=G\x01"
     if terms.contra_broker is not None:
@@ -77,6 +79,8 @@ def _occasion(execution: Execution) -> str:
         if execution.kind == "trade_cancelled":
             undone = fill_id(execution.symbol, trade, execution.terms.side == "buy")
             more = f"19={undone}\x01{text_field(58, execution.reason)}"
+        elif trade.late:
+            more = "58=LATE: the trade was reported late\x01"
         elif trade.incoming_id is not None:
             more = "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
         return (
@@ -86,6 +90,8 @@ def _occasion(execution: Execution) -> str:
         )
     if execution.previous_client_id is not None:
         return f"41={execution.previous_client_id}\x01"
+    if execution.kind == "repriced":
+        return "378=3\x0158=the rest of this market order is now a limit order\x01"
     if execution.kind == "elected":
         return "378=8\x0158=the stop price has been reached\x01"
     return text_field(58, execution.reason)

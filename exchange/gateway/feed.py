@@ -5,10 +5,12 @@ A feed remembers what it last showed, so an update is worked out and encoded onc
 
 from typing import Final
 
+from exchange.core.boards.board import Board
 from exchange.core.indices import ALL_SHARES
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.statistics import Trade
+from exchange.fix.codec import field
 from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.execution_report import trade_id
 from exchange.gateway.peer import Peer
@@ -18,8 +20,9 @@ BID: Final = "0"
 OFFER: Final = "1"
 TRADE: Final = "2"
 INDEX: Final = "3"
+IMBALANCE: Final = "A"
 VOLUME: Final = "B"
-ENTRY_TYPES: Final = frozenset("012345789B")
+ENTRY_TYPES: Final = frozenset("012345789AB")
 
 # The fields after the symbol, by (MDEntryType, price). A statistic's key has the price 0.
 Entries = dict[tuple[str, int], str]
@@ -136,6 +139,22 @@ class SecurityFeed(Feed):
                 entries[kind, 0] = f"270={price_text(price)}\x01"
         if day.volume and VOLUME in self._types:
             entries[VOLUME, 0] = f"271={day.volume}\x01"
+        if board is not None and board.awaits_auction:
+            entries.update(self._call_entries(board))
+        return entries
+
+    def _call_entries(self, board: Board) -> Entries:
+        entries: Entries = {}
+        publishes, kind = board.phase.publishes, "5" if board.phase.status == "pre_close" else "4"
+        found = (
+            board.indicative() if "indicative_price" in publishes and kind in self._types else None
+        )
+        if found is not None:
+            entries[kind, 0] = f"270={price_text(found.price)}\x01271={found.volume}\x01286=5\x01"
+        if "imbalance" in publishes and IMBALANCE in self._types:
+            imbalance = board.imbalance()
+            side = field(277, "P" if imbalance > 0 else "Q" if imbalance < 0 else None)
+            entries[IMBALANCE, 0] = f"271={abs(imbalance)}\x01{side}"
         return entries
 
 

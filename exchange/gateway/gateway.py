@@ -53,7 +53,7 @@ class Gateway:
             if profile.role == "drop_copy":
                 drop_copies.setdefault(profile.broker, []).append(peer)
         self.reporter = Reporter(market, self.peer, drop_copies, list(self.peers.values()))
-        self._entry = OrderEntry(market)
+        self._entry = OrderEntry(market, self.peer, profiles)
         self.jobs = self._entry.jobs
         self._market_data = MarketData(market)
         self._statuses = Statuses(market)
@@ -64,6 +64,7 @@ class Gateway:
             "D": (self._entry.request, _TRADING),
             "F": (self._entry.request, _TRADING),
             "G": (self._entry.request, _TRADING),
+            "s": (self._entry.request, _TRADING),
             "q": (self._entry.request, _TRADING),
             "H": (enquiries.order_status, _TRADING),
             "AF": (enquiries.mass_status, _FIRM),

@@ -1,5 +1,6 @@
 """Turns a broker's orders, amendments and cancellations into commands, or into refusals."""
 
+from collections.abc import Callable
 from typing import Final
 
 from exchange.core.boards.board import Board
@@ -10,6 +11,7 @@ from exchange.core.commands import (
     Command,
     EnterRepo,
     MassCancel,
+    NewCross,
     NewOrder,
     Refused,
     RefusedChange,
@@ -21,10 +23,12 @@ from exchange.core.events import RuleError
 from exchange.core.listing import Listing
 from exchange.core.market import Job, Market
 from exchange.fix.message import Message
-from exchange.gateway import debt, translation, validation
+from exchange.gateway import crosses, debt, translation, validation
 from exchange.gateway.peer import NO_ORDER, Peer
 from exchange.gateway.trade_entry import read_trade_report
+from exchange.reference.records import SessionProfile
 
+_ID_TAGS: Final = {"AE": 571, "s": 548}
 _FOR_A_SECURITY: Final = "1"
 _FOR_A_BOARD: Final = "6"
 _FOR_ALL: Final = "7"
@@ -38,6 +42,7 @@ _WITHOUT_AN_ORDER: Final = (
 )
 FROM_A_SESSION: Final = (
     NewOrder,
+    NewCross,
     AmendOrder,
     CancelOrder,
     Refused,
@@ -59,14 +64,21 @@ class Request(Job):
 
 
 class OrderEntry:
-    def __init__(self, market: Market) -> None:
+    def __init__(
+        self, market: Market, peer: Callable[[str], Peer], profiles: tuple[SessionProfile, ...]
+    ) -> None:
         self._market = market
+        self._peer = peer
+        # Each broker's first trading session, where trades that others enter for it are reported.
+        self._trading_sessions = {
+            p.broker: p.comp_id for p in reversed(profiles) if p.role == "trading"
+        }
         self.last_order_id = 0
         # Those that have not yet gone to the core.
         self.jobs: list[Job] = []
 
     def request(self, peer: Peer, message: Message) -> None:
-        client_id = message.values[571 if message.type == "AE" else 11]
+        client_id = message.values[_ID_TAGS.get(message.type, 11)]
         command: Command
         try:
             if client_id in peer.order_ids:
@@ -83,6 +95,12 @@ class OrderEntry:
         """Spends the command's ClOrdID. A replay comes through here too."""
         if isinstance(command, NewOrder):
             peer.order_ids[command.client_id] = self.last_order_id = command.order_id
+        elif isinstance(command, NewCross):
+            for terms in (command.buy, command.sell):
+                self._peer(terms.session).order_ids.setdefault(terms.client_id, terms.order_id)
+                self.last_order_id = max(self.last_order_id, terms.order_id)
+            if command.sell.cross_id is not None:
+                peer.order_ids.setdefault(command.sell.cross_id, NO_ORDER)
         elif isinstance(command, (AmendOrder, CancelOrder)):
             peer.order_ids[command.client_id] = command.order_id
         elif isinstance(command, _WITHOUT_AN_ORDER) and command.client_id is not None:
@@ -105,11 +123,15 @@ class OrderEntry:
             raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
         if message.type == "D":
             return self._new_order(peer, message, client_id)
+        if message.type == "s":
+            listing = validation.find_listing(self._market, message.values[55])
+            validation.check_listed(listing)
+            return crosses.read_cross(listing, peer, message, self.last_order_id + 1)
         if message.type == "AE":
             return read_trade_report(self._market, peer, message, client_id)
         return self._amend(peer, message, client_id)
 
-    def _new_order(self, peer: Peer, message: Message, client_id: str) -> NewOrder:
+    def _new_order(self, peer: Peer, message: Message, client_id: str) -> NewOrder | NewCross:
         listing = validation.find_listing(self._market, message.values[55])
         validation.check_listed(listing)
         profile, rules = peer.profile, listing.context.rules
@@ -119,7 +141,9 @@ class OrderEntry:
             translation.read_order_type(message, rules),
         )
         board.check_offered(order_type)
-        quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
+        quantity = validation.check_quantity(
+            listing, translation.read_quantity(message, 38), odd_lot=board.odd_lots
+        )
         price, stop_price = _prices(listing, board, message, order_type)
         time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
         account = validation.check_account(listing.context, message.values.get(1), profile.broker)
@@ -147,8 +171,11 @@ class OrderEntry:
             translation.read_contra_broker(message),
             debt.negotiated_settlement(board, message) if listing.is_debt else None,
             translation.read_all_or_none(message),
+            profile.market_maker,
         )
         validation.check_attributes(listing, terms)
+        if crosses.entered_by(board) == "seller":
+            return crosses.manual_trade(listing, terms, message, self._trading_sessions)
         return terms
 
     def _amend(self, peer: Peer, message: Message, client_id: str) -> AmendOrder:
@@ -161,7 +188,9 @@ class OrderEntry:
             translation.read_side(message),
             translation.read_order_type(message, rules),
         )
-        quantity = validation.check_quantity(listing, translation.read_quantity(message, 38))
+        quantity = validation.check_quantity(
+            listing, translation.read_quantity(message, 38), odd_lot=board.odd_lots
+        )
         price, stop_price = _prices(listing, board, message, order_type)
         time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
         return AmendOrder(

@@ -16,7 +16,7 @@ from exchange.core.events import (
 )
 from exchange.core.market import Job, Market
 from exchange.fix.codec import field, text_field
-from exchange.fix.message import Message
+from exchange.fix.message import Fields
 from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.debt import debt_fields
 from exchange.gateway.execution_report import execution_body, fill_id, order_status
@@ -31,7 +31,7 @@ _TRADE_REJECT_REASONS: Final = {"ACCOUNT": 1, "SYMBOL": 2, "ELIGIBILITY": 3}
 log = structlog.get_logger()
 
 
-def echo(message: Message, tags: tuple[int, ...]) -> str:
+def echo(message: Fields, tags: tuple[int, ...]) -> str:
     return "".join([field(tag, message.get(tag)) for tag in tags])
 
 
@@ -135,6 +135,10 @@ class Reporter:
         text = text_field(58, f"{code}: {cause}")
         if message.type == "D":
             self.no_order(peer, "8", echo(message, _ECHOED), code, cause)
+        elif message.type == "s":
+            for side in message.group(552):
+                fields = echo(side, (11, 1, 54, 38)) + echo(message, (548, 55, 40, 44))
+                self.no_order(peer, "8", fields, code, cause)
         elif message.type == "AE":
             reason = _TRADE_REJECT_REASONS.get(code, 99)
             self._answer_trade_report(request, f"150=8\x01939=1\x01751={reason}\x01{text}")

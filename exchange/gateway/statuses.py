@@ -82,7 +82,8 @@ class Statuses:
 
 
 def _security_status(listing: Listing) -> str:
-    phase, status = listing.context.phase, listing.status()
+    board, status = listing.main_board(), listing.status()
+    phase = listing.context.phase if board is None else board.phase
     if status != "active":
         code, text = 19 if status == "delisted" else 2, listing.ledger.halt_reason or status
     elif listing.context.halted:
@@ -90,8 +91,11 @@ def _security_status(listing: Listing) -> str:
     else:
         code, text = PHASE_STATUSES[phase.status][1], phase.venue_state
     band = ""
-    if listing.band is not None:
-        band = f"332={price_text(listing.band[1])}\x01333={price_text(listing.band[0])}\x01"
+    if listing.ledger.band is not None:
+        band = (
+            f"332={price_text(listing.ledger.band[1])}\x01"
+            f"333={price_text(listing.ledger.band[0])}\x01"
+        )
     return f"55={listing.symbol}\x01326={code}\x01{band}{text_field(58, text)}"
 
 

@@ -23,7 +23,8 @@ def trade_body(listing: Listing, trade: Trade, buying: bool, text: str | None = 
     )
     undone = trade.status in ("cancelled", "failed")
     return (
-        f"150={'H' if undone else 'F'}\x0117={fill_id(listing.symbol, trade, buying)}\x01"
+        f"{field(828, 4 if trade.late else None)}150={'H' if undone else 'F'}\x01"
+        f"17={fill_id(listing.symbol, trade, buying)}\x01"
         f"527={trade_id(listing.symbol, trade)}\x01570=Y\x0155={listing.symbol}\x01"
         f"{yield_field(listing, trade.settles_on, trade.price)}"
         f"32={trade.quantity}\x0131={price_text(trade.price)}\x0175={date_text(trade.day)}\x01"

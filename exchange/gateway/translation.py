@@ -39,10 +39,12 @@ def read_order_type(message: Message, rules: Rulebook) -> OrderType:
     if instructions is not None and not INSTRUCTIONS.issuperset(instructions.split(" ")):
         cause = f"ExecInst(18) {instructions} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
-    return order_type
+    return (
+        "special_limit" if order_type == "enhanced_limit" and message.get(59) == "3" else order_type
+    )
 
 
-def read_quantity(message: Message, tag: int) -> int | None:
+def read_quantity(message: Fields, tag: int) -> int | None:
     text = message.values.get(tag)
     return None if text is None else _number(text, 0, _quantities, "LOT")
 

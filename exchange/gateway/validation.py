@@ -11,7 +11,7 @@ from exchange.core.events import RuleError
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.permissions import check_trading
-from exchange.reference.prices import price_text
+from exchange.reference.prices import price_text, to_units
 from exchange.reference.records import Account
 
 
@@ -48,13 +48,19 @@ def check_account(context: Context, name: str | None, broker: str) -> Account:
     return account
 
 
-def check_quantity(listing: Listing, quantity: int | None, name: str = "quantity") -> int:
+def check_quantity(
+    listing: Listing, quantity: int | None, name: str = "quantity", odd_lot: bool = False
+) -> int:
     if quantity is None:
         cause = "OrderQty(38) is missing"
     elif quantity <= 0:
         cause = f"the {name} {quantity} is not above zero"
-    elif quantity % listing.lot:
-        cause = f"the {name} {quantity} is not a multiple of the lot of {listing.lot}"
+    elif odd_lot and quantity >= listing.ledger.lot:
+        cause = (
+            f"the {name} {quantity} is no odd lot, being at least the lot of {listing.ledger.lot}"
+        )
+    elif not odd_lot and quantity % listing.ledger.lot:
+        cause = f"the {name} {quantity} is not a multiple of the lot of {listing.ledger.lot}"
     else:
         return quantity
     raise RuleError("LOT", cause + listing.context.rules.cite("lot"))
@@ -66,14 +72,18 @@ def check_prices(listing: Listing, board: Board, price: int | None, stop_price: 
     if price is None:
         return
     check_tick(listing, price)
-    band = listing.band
+    band = listing.ledger.band
     if band is not None and board.banded and not band[0] <= price <= band[1]:
         rules = listing.context.rules
+        opened = (
+            rules.policies.band_reference == "opening_price"
+            and listing.ledger.statistics.opening_auction
+        )
+        middle = "the opening price" if opened else "the previous close"
         raise RuleError(
             "BAND",
             f"{price_text(price)} is outside {price_text(band[0])} to {price_text(band[1])},"
-            f" {rules.price_band_percent}% either side of the previous close"
-            + rules.cite("validation"),
+            f" {rules.price_band_percent}% either side of {middle}" + rules.cite("validation"),
         )
 
 
@@ -83,7 +93,12 @@ def check_attributes(listing: Listing, terms: NewOrder) -> None:
     if terms.stop_price is not None and terms.time_in_force == "open":
         cause = f"an Open order cannot be a stop order{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
+    if terms.time_in_force == "pre_close" and terms.order_type != "limit":
+        raise RuleError(
+            "ATTRIBUTE", f"a pre-close order is a limit order{rules.cite('order_types')}"
+        )
     if minimum_fill is not None:
+        listing.boards[terms.board].check_offered("minimum_fill")
         _check_part(listing, terms, minimum_fill, "minimum fill", "minimum_fill")
     if disclosed is not None:
         check_disclosed(disclosed, terms.quantity, rules)
@@ -91,15 +106,18 @@ def check_attributes(listing: Listing, terms: NewOrder) -> None:
 
 
 def _check_part(listing: Listing, terms: NewOrder, part: int, name: str, topic: str) -> None:
-    check_quantity(listing, part, name)
+    check_quantity(listing, part, name, listing.boards[terms.board].odd_lots)
     if part > terms.quantity:
         cause = f"the {name} {part} is more than the order's {terms.quantity}"
         raise RuleError("ATTRIBUTE", cause + listing.context.rules.cite(topic))
 
 
 def check_tick(listing: Listing, price: int) -> None:
-    tick = listing.ticks.tick_at(price)
-    if price <= 0:
+    tick = listing.ledger.ticks.tick_at(price)
+    highest = listing.context.rules.highest_price
+    if highest is not None and price > to_units(highest):
+        code, cause = "BAND", f"{price_text(price)} is above the highest price, {highest}"
+    elif price <= 0:
         code, cause = "BAND", f"{price_text(price)} is not above zero"
     elif price % tick and (listing.ledger.security.tick or not listing.is_debt):
         code, cause = "TICK", f"{price_text(price)} is not a multiple of {price_text(tick)}"

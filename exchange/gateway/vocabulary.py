@@ -11,6 +11,7 @@ ORDER_TYPES: Final[dict[str, OrderType]] = {
     "2": "limit",
     "3": "stop",
     "4": "stop_limit",
+    "7": "enhanced_limit",
 }
 # GTT shares 6 with GTD, and is told apart by its ExpireTime.
 TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
@@ -20,13 +21,16 @@ TIMES_IN_FORCE: Final[dict[str, TimeInForce]] = {
     "3": "ioc",
     "4": "fok",
     "6": "gtd",
+    "7": "pre_close",
 }
 ALL_OR_NONE: Final = "G"
 # Not held, work, held and OK to cross ask nothing of an exchange.
 INSTRUCTIONS: Final = frozenset({"1", "2", "5", "B", ALL_OR_NONE})
 
 SIDE_CODES: Final = {word: code for code, word in SIDES.items()}
-ORDER_TYPE_CODES: Final = {word: code for code, word in ORDER_TYPES.items()}
+ORDER_TYPE_CODES: Final = {word: code for code, word in ORDER_TYPES.items()} | {
+    "special_limit": "7"
+}
 TIME_IN_FORCE_CODES: Final = {word: code for code, word in TIMES_IN_FORCE.items()} | {"gtt": "6"}
 
 EXEC_TYPES: Final = {
@@ -34,6 +38,7 @@ EXEC_TYPES: Final = {
     "fill": "F",
     "amended": "5",
     "elected": "D",
+    "repriced": "D",
     "cancelled": "4",
     "expired": "C",
     "status": "I",

@@ -13,6 +13,7 @@ from exchange.operations.board_routes import BoardRoutes
 from exchange.operations.depository_routes import DepositoryRoutes
 from exchange.operations.desk import http_status
 from exchange.operations.market_routes import MarketRoutes
+from exchange.operations.register_routes import RegisterRoutes
 from exchange.venue.sequencer import Sequencer
 
 
@@ -27,7 +28,12 @@ def make_app(venue: Sequencer, token: str) -> FastAPI:
             raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
 
     api = APIRouter(prefix="/api", dependencies=[Depends(authorize)])
-    for routes in (MarketRoutes(venue), BoardRoutes(venue), DepositoryRoutes(venue)):
+    for routes in (
+        MarketRoutes(venue),
+        BoardRoutes(venue),
+        DepositoryRoutes(venue),
+        RegisterRoutes(venue),
+    ):
         routes.add_to(api)
     # The interactive pages would load scripts from another site.
     app = FastAPI(

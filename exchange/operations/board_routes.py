@@ -1,13 +1,22 @@
 """Routes for the boards that need the operator: buy-ins and all-or-none blocks."""
 
-from typing import Literal, Self
+from typing import Literal
 
 from fastapi import APIRouter
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel
 
 from exchange.core.boards.all_or_none import AonBoard
+from exchange.core.boards.board import BlockBoard
 from exchange.core.boards.buy_in import BuyInBoard
-from exchange.core.commands import AonConsortium, AonNotice, DeclareShort, ExtendAon, WithdrawAon
+from exchange.core.boards.two_sided_block import TwoSidedBlockBoard
+from exchange.core.commands import (
+    AonConsortium,
+    AonNotice,
+    DeclareShort,
+    ExtendAon,
+    ReverseAon,
+    WithdrawAon,
+)
 from exchange.gateway.validation import check_listed, check_quantity
 from exchange.operations.desk import Body, Desk, Price, Quantity
 from exchange.operations.views import optional_price
@@ -40,12 +49,6 @@ class Extension(Body):
     broker: str | None = None
     minutes: Quantity | None = None
 
-    @model_validator(mode="after")
-    def both_or_neither(self) -> Self:
-        if (self.broker is None) != (self.minutes is None):
-            raise ValueError("give a broker and minutes, or neither for one more market day")
-        return self
-
 
 class BuyIn(BaseModel):
     symbol: str
@@ -73,6 +76,7 @@ class BoardRoutes(Desk):
         api.post("/aon-notices")(self.give_notice)
         api.post("/aon-blocks/{symbol:path}/consortia")(self.add_consortium)
         api.post("/aon-blocks/{symbol:path}/extend")(self.extend_block)
+        api.post("/aon-blocks/{symbol:path}/reverse")(self.reverse_block)
         api.post("/aon-blocks/{symbol:path}/withdraw")(self.withdraw_block)
 
     async def buy_ins(self) -> list[BuyIn]:
@@ -97,7 +101,16 @@ class BoardRoutes(Desk):
 
     async def blocks(self) -> list[Block]:
         """Every block that has been notified and not yet concluded."""
-        return await self._look(lambda: [_block(b) for b in self._boards(AonBoard) if b.block])
+
+        def view() -> list[Block]:
+            notified = [board for board in self._boards(AonBoard) if board.block]
+            return [
+                _block(b)
+                for b in (*notified, *self._boards(TwoSidedBlockBoard))
+                if b in notified or b.save()
+            ]
+
+        return await self._look(view)
 
     async def give_notice(self, notice: Notice) -> Block:
         """The broker's written notice, which must come before the initial order."""
@@ -122,17 +135,25 @@ class BoardRoutes(Desk):
         return await self._command(command, lambda: _block(board))
 
     async def extend_block(self, symbol: str, extension: Extension) -> Block:
-        """By one market day, or by some minutes at a bidding broker's request."""
-        board = self._aon(symbol)
+        """By one market day, or by some minutes after the last close."""
+        board = self._any_block(symbol)
         command = ExtendAon(symbol, board.name, extension.broker, extension.minutes or 0)
         return await self._command(command, lambda: _block(board))
 
+    async def reverse_block(self, symbol: str) -> None:
+        """Lets the other side of a two-sided block be bettered instead."""
+        board = self._board(symbol, TwoSidedBlockBoard, "two-sided all-or-none")
+        await self._command(ReverseAon(symbol, board.name), lambda: None)
+
     async def withdraw_block(self, symbol: str) -> None:
         """Drops the notice, and cancels any orders."""
-        await self._command(WithdrawAon(symbol, self._aon(symbol).name), lambda: None)
+        await self._command(WithdrawAon(symbol, self._any_block(symbol).name), lambda: None)
 
     def _aon(self, symbol: str) -> AonBoard:
-        return self._board(symbol, AonBoard, "all-or-none")
+        return self._board(symbol, AonBoard, "notified all-or-none")
+
+    def _any_block(self, symbol: str) -> BlockBoard:
+        return self._board(symbol, BlockBoard, "all-or-none")  # type: ignore[type-abstract]
 
 
 def _buy_in(board: BuyInBoard) -> BuyIn:
@@ -141,7 +162,21 @@ def _buy_in(board: BuyInBoard) -> BuyIn:
     )
 
 
-def _block(board: AonBoard) -> Block:
+def _block(board: BlockBoard) -> Block:
+    if isinstance(board, TwoSidedBlockBoard) and board.parcel is not None:
+        parcel, offer, context = board.parcel, board.orders["sell"].terms, board.ledger.context
+        return Block(
+            symbol=offer.symbol,
+            side="sell",
+            account=offer.account,
+            quantity=offer.quantity,
+            notified_price=price_text(offer.price or 0),
+            best_contra_price=optional_price(board.orders["buy"].terms.price),
+            concludes_on=str(context.market_days[max(0, parcel.last_day - context.day_number)]),
+            extra_minutes=parcel.extra_minutes,
+            bidders=parcel.bidders,
+        )
+    assert isinstance(board, AonBoard)
     block = board.block
     assert block is not None
     return Block(

@@ -46,6 +46,7 @@ class Trade(BaseModel):
     seller: Party
     settles_on: date
     status: str
+    late: bool
     cancellation_asked_by: list[str]
 
 
@@ -80,6 +81,7 @@ class DepositoryRoutes(Desk):
         api.get("/trade-cancellations")(self.trade_cancellations)
         api.post("/trades/{trade_id:path}/cancel")(self.cancel_trade)
         api.post("/trades/{trade_id:path}/decline")(self.decline_cancellation)
+        api.post("/trades/{trade_id:path}/paid")(self.confirm_payment)
         api.get("/fees")(self.fees)
         api.get("/repos")(self.repos)
         api.post("/repos/{repo_id}/default")(self.default_repo)
@@ -115,6 +117,10 @@ class DepositoryRoutes(Desk):
     async def decline_cancellation(self, trade_id: str) -> Trade:
         """Lets the trade stand."""
         return await self._decide(trade_id, "declined")
+
+    async def confirm_payment(self, trade_id: str) -> Trade:
+        """The seller has been paid, so shares locked with it go to the buyer."""
+        return await self._decide(trade_id, "paid")
 
     async def fees(self) -> list[Fee]:
         """What brokers have been charged, in the rulebook's currency."""
@@ -185,11 +191,9 @@ class DepositoryRoutes(Desk):
             seller=seller,
             settles_on=trade.settles_on,
             status=trade.status,
+            late=trade.late,
             cancellation_asked_by=list(trade.asked_by),
         )
-
-    def _time(self, instant: int) -> str:
-        return self._venue.schedule.calendar.local(instant).isoformat()
 
 
 def _trades_of(listing: Listing) -> list[statistics.Trade]:

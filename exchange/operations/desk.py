@@ -41,7 +41,7 @@ class Desk:
 
     async def _command(self, command: Command, view: Callable[[], Result]) -> Result:
         async def act() -> Result:
-            (job,) = await self._venue.execute(command)
+            job = await self._venue.execute(command)
             for event in job.events:
                 if isinstance(event, Refusal):
                     raise RuleError(event.code, event.cause)
@@ -81,6 +81,15 @@ class Desk:
     def _boards(self, method: type[SomeBoard]) -> list[SomeBoard]:
         listings = self._market.listings.values()
         return [b for listing in listings for b in listing.boards.values() if isinstance(b, method)]
+
+    def _time(self, instant: int) -> str:
+        return self._venue.schedule.calendar.local(instant).isoformat()
+
+    def _instant(self, text: str) -> int:
+        try:
+            return self._venue.schedule.calendar.parse(text)
+        except ValueError as error:
+            raise HTTPException(422, str(error)) from None
 
     def _price(self, symbol: str, price: Decimal) -> int:
         check_tick(self._listing(symbol), to_units(price))

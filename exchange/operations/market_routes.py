@@ -1,8 +1,10 @@
 """Routes for the market as a whole: its clock, halts, prices and statistics."""
 
+from typing import Literal
+
 from fastapi import APIRouter, HTTPException
 
-from exchange.core.commands import HaltMarket, HaltSecurity
+from exchange.core.commands import HaltMarket, HaltSecurity, Weather
 from exchange.operations import statistics, views
 from exchange.operations.desk import Body, Desk
 from exchange.reference.calendar import SECOND
@@ -15,11 +17,17 @@ class ClockMove(Body):
     to: str
 
 
+class Signal(Body):
+    signal: str
+    state: Literal["on", "off"]
+
+
 class MarketRoutes(Desk):
     def add_to(self, api: APIRouter) -> None:
         api.get("/status")(self.status)
         api.post("/sync")(self.sync)
         api.post("/clock")(self.move_clock)
+        api.post("/weather")(self.signal_weather)
         api.get("/statistics")(self.statistics)
         api.get("/securities")(self.securities)
         api.get("/securities/{symbol:path}")(self.security)
@@ -42,11 +50,7 @@ class MarketRoutes(Desk):
 
     async def move_clock(self, move: ClockMove) -> views.Status:
         """Runs everything due up to and including that time, each at its own time."""
-        venue, calendar = self._venue, self._venue.schedule.calendar
-        try:
-            to = calendar.parse(move.to)
-        except ValueError as error:
-            raise HTTPException(422, str(error)) from None
+        venue, to = self._venue, self._instant(move.to)
 
         async def act() -> views.Status:
             if not venue.clock.manual:
@@ -54,13 +58,34 @@ class MarketRoutes(Desk):
                     409, "the clock is not manual; start the venue with --clock manual"
                 )
             if to < venue.time:
-                now = calendar.local(venue.time).isoformat()
+                now = self._time(venue.time)
                 raise HTTPException(409, f"{move.to} is before the venue's time, {now}")
             if to - venue.time > _LONGEST_MOVE_DAYS * 86_400 * SECOND:  # A typo cannot be undone.
                 raise HTTPException(409, f"one move is at most {_LONGEST_MOVE_DAYS} days")
             venue.clock.move_to(to)
             await venue.advance(to)
             venue.seal(even_if_empty=True)
+            return views.status(venue)
+
+        return await self._do(act)
+
+    async def signal_weather(self, given: Signal) -> views.Status:
+        """Raises or lowers a signal as of now, and reshapes the rest of the day."""
+        venue, context, raised = self._venue, self._market.context, given.state == "on"
+
+        async def act() -> views.Status:
+            rules = context.rules.weather
+            known = sorted(rules.stops_trading | rules.delays_only) if rules else []
+            if given.signal not in known:
+                raise HTTPException(
+                    409, f"this rulebook's signals are: {', '.join(known) or 'none'}"
+                )
+            if raised == any(
+                s.signal == given.signal and s.lowered is None for s in context.spells
+            ):
+                raise HTTPException(409, f"{given.signal} is already {given.state}")
+            await venue.execute(Weather(given.signal, raised), retime=True)
+            await venue.advance(venue.time)
             return views.status(venue)
 
         return await self._do(act)

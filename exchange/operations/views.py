@@ -5,6 +5,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pydantic import BaseModel
 
 from exchange.core import ledger
+from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.gateway.statuses import HALT_STATE
@@ -38,6 +39,8 @@ class Security(BaseModel):
     halt_reason: str | None
     previous_close: str | None
     indicative_price: str | None
+    auction_price: str | None
+    nominal_price: str | None
     open: str | None
     high: str | None
     low: str | None
@@ -75,6 +78,7 @@ def status(venue: Sequencer) -> Status:
 def security(listing: Listing, depth: int) -> Security:
     day, board = listing.ledger.statistics, listing.main_board()
     indicative = None if board is None else board.indicative()
+    auction_price = None if indicative is None else price_text(indicative.price)
     bids, asks = (
         [
             Level(price=price_text(level.price), quantity=level.shown, orders=level.count)
@@ -88,7 +92,13 @@ def security(listing: Listing, depth: int) -> Security:
         status=listing.status(),
         halt_reason=listing.ledger.halt_reason,
         previous_close=optional_price(day.previous_close),
-        indicative_price=None if indicative is None else price_text(indicative[0]),
+        indicative_price=auction_price
+        if board and "indicative_price" in board.phase.publishes
+        else None,
+        auction_price=auction_price,
+        nominal_price=optional_price(
+            board.nominal_price() if isinstance(board, OrderBookBoard) else None
+        ),
         open=optional_price(day.open),
         high=optional_price(day.high),
         low=optional_price(day.low),

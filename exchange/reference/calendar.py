@@ -13,10 +13,10 @@ _DAY = timedelta(days=1)
 _YEARS = range(1971, 2200)
 
 
-def public_holidays(country: str) -> Container[date]:
+def public_holidays(rules: Rulebook) -> Container[date]:
     import holidays  # Slow to load, and a venue with its own list never needs it.
 
-    return holidays.country_holidays(country)
+    return holidays.country_holidays(rules.holiday_country, categories=rules.holiday_categories)
 
 
 def clock_time(text: str) -> time:
@@ -31,7 +31,7 @@ class Calendar:
         self._weekend = {get_args(Weekday).index(day) for day in rules.weekend}
         self._holidays: Container[date] = frozenset(holidays or ())
         if holidays is None and rules.holiday_country:
-            self._holidays = public_holidays(rules.holiday_country)
+            self._holidays = public_holidays(rules)
 
     def market_days(self, first: date, count: int) -> list[date]:
         """The first `count` market days on or after `first`."""

@@ -31,7 +31,20 @@ _HEADINGS = {
 _RANKED = {name: [column_key(h) for h in text.split(",")] for name, text in _HEADINGS.items()}
 _KNOWN = {key for keys in _RANKED.values() for key in keys}
 # Exchanges fill these with words of their own, so they count only when every word is ours.
-_OUR_WORDS = ("kind", "status", "basel_iii", "foreign_issuer")
+_OUR_WORDS = (
+    "kind",
+    "status",
+    "basel_iii",
+    "foreign_issuer",
+    "extended_trading",
+    "no_opening_auction",
+    "no_closing_auction",
+)
+# Hong Kong marks those that take part in an auction, where we mark those that do not.
+_ELIGIBLE = {
+    "no_opening_auction": ("poseligible", "poseligble"),
+    "no_closing_auction": ("caseligible",),
+}
 _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nil", "null"}
 
 
@@ -61,6 +74,13 @@ def read_exchange_list(path: Path, notes: list[Fault]) -> ExchangeList:
         key = column_key(name)
         if key in keys and _all_readable(sheet, keys.index(key), SECURITIES.columns[name]):
             columns[name] = keys.index(key)
+
+    for name, spellings in _ELIGIBLE.items():
+        for index in [index for index, key in enumerate(keys) if key in spellings]:
+            columns[name] = index
+            for _, row in rows:
+                row += [""] * (index + 1 - len(row))
+                row[index] = "no" if cells.text(row[index]).lower() in ("y", "yes") else "yes"
 
     faults: list[Fault] = []
     securities = list(read_rows(sheet, SECURITIES, columns, faults).values())

@@ -64,6 +64,15 @@ class TickTable:
             step += 1
         return self._ticks[step]
 
+    def step(self, price: int, count: int) -> int:
+        """The price that is `count` ticks up, or if negative down. It stops at the lowest tick."""
+        for _ in range(abs(count)):
+            tick = self.tick_at(price + 1 if count > 0 else price)
+            price = (
+                (price // tick + 1) * tick if count > 0 else max(tick, (price - 1) // tick * tick)
+            )
+        return price
+
     def nearest(self, value: int, quantity: int = 1) -> int:
         """The tick nearest to value / quantity, a half going up."""
         tick = self.tick_at(-(-value // quantity))

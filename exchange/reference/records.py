@@ -33,6 +33,9 @@ class Security(Struct, frozen=True, omit_defaults=True):
     sector: str = ""
     foreign_issuer: bool = False
     basel_iii: bool = False
+    extended_trading: bool = False
+    no_opening_auction: bool = False
+    no_closing_auction: bool = False
     coupon_percent: Decimal | None = None
     coupons_per_year: int | None = None
     issue_date: date | None = None

@@ -3,6 +3,7 @@
 The journal stores these records, so a new field needs a default.
 """
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -11,12 +12,15 @@ from msgspec import Meta, Struct
 from exchange.reference.prices import TickTable, to_units
 
 Kind = Literal["share", "non_voting", "preference", "warrant", "fund", "debt"]
-OrderType = Literal["limit", "market", "stop", "stop_limit"]
-TimeInForce = Literal["day", "gtc", "gtd", "gtt", "open", "ioc", "fok"]
+OrderType = Literal["limit", "market", "stop", "stop_limit", "enhanced_limit", "special_limit"]
+TimeInForce = Literal["day", "gtc", "gtd", "gtt", "open", "ioc", "fok", "pre_close"]
 Permission = Literal[
     OrderType, TimeInForce, "minimum_fill", "disclosed", "all_or_none", "amend", "cancel"
 ]
-Action = Literal["auction", "closing_price", "expire", "buy_in_price"]
+Action = Literal[
+    "auction", "closing_auction", "closing_price", "expire", "buy_in_price", "activate_pre_close"
+]
+SecurityFlag = Literal["extended_trading", "no_opening_auction", "no_closing_auction"]
 AccountFlag = Literal["foreign", "qualified", "custodian", "offshore"]
 Restriction = Literal["basel_iii", "foreign_currency", "foreign_issuer"]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -37,20 +41,30 @@ class TickStep(Settings, frozen=True):
 
 
 class Policies(Settings, frozen=True):
-    auction_price: Literal["least_imbalance"]
-    auction_allocation: Literal["time"]
-    closing_price: Literal["widening_vwap"]
+    auction_price: Literal[
+        "least_imbalance", "highest", "crossed_least_imbalance", "market_pressure"
+    ]
+    auction_allocation: Literal["time", "pro_rata", "member"]
+    closing_price: Literal["widening_vwap", "auction_or_median", "last_price"]
+    market_order: Literal["protected", "wait", "to_limit"] = "protected"
+    queue_priority: Literal["time", "member"] = "time"
+    band_reference: Literal["previous_close", "opening_price"] = "previous_close"
 
 
 class Phase(Settings, frozen=True):
-    starts: str
     venue_state: str
     status: Literal["pre_open", "open", "pre_close", "closed"]
+    # Empty for a phase that only the weather starts.
+    starts: str = ""
     matching: Literal["none", "call", "continuous"] = "none"
     accepts: frozenset[Permission] = frozenset()
     sides: frozenset[Literal["buy", "sell"]] = frozenset({"buy", "sell"})
     actions: tuple[Action, ...] = ()
     shows_book: bool = True
+    publishes: frozenset[Literal["indicative_price", "imbalance"]] = frozenset()
+    market_makers_only: bool = False
+    # The phase that a security with one of these flags is in meanwhile.
+    instead: dict[SecurityFlag, str] = {}
 
 
 class BoardRules(Settings, frozen=True, kw_only=True, tag_field="method"):
@@ -63,11 +77,12 @@ class BoardRules(Settings, frozen=True, kw_only=True, tag_field="method"):
     open_in: frozenset[str] | None = None
     # A board with phases of its own keeps its own hours.
     phases: dict[str, Phase] = {}
-    trades_cancelled_by: Literal["brokers", "exchange", "nobody"] = "brokers"
+    trades_cancelled_by: Literal["brokers", "buyer", "exchange", "nobody"] = "brokers"
 
 
 class OrderBookRules(BoardRules, frozen=True, tag="order_book"):
-    pass
+    odd_lots: bool = False
+    minimum_fill: Literal["on_entry", "blocks", "special_terms"] = "on_entry"
 
 
 class CrossingLimits(Settings, frozen=True):
@@ -80,6 +95,8 @@ class CrossingRules(BoardRules, frozen=True, kw_only=True, tag="crossing"):
     equity: CrossingLimits
     debt: CrossingLimits | None = None
     foreign_currency: CrossingLimits | None = None
+    lapse_minutes: Positive | None = None
+    refuses_mismatch: bool = False
 
 
 class AonRules(BoardRules, frozen=True, kw_only=True, tag="all_or_none"):
@@ -89,6 +106,19 @@ class AonRules(BoardRules, frozen=True, kw_only=True, tag="all_or_none"):
     extension_deadline: TimeOfDay
     extension_minutes: Positive
     consortium_members: Positive
+
+
+class TwoSidedBlockRules(BoardRules, frozen=True, kw_only=True, tag="two_sided_block"):
+    value_above: Decimal
+    market_days: Annotated[int, Meta(gt=0, le=LONGEST_SETTLEMENT)]
+    cut_off: TimeOfDay
+    extension_minutes: Positive
+
+
+class DirectRules(BoardRules, frozen=True, kw_only=True, tag="direct"):
+    price_check: Literal["within_quotes", "at_quotes", "day_range"]
+    entered_by: Literal["one_broker", "seller"] = "one_broker"
+    report_minutes: Positive | None = None
 
 
 class BuyInRules(BoardRules, frozen=True, kw_only=True, tag="buy_in"):
@@ -113,31 +143,78 @@ class RepoRules(Settings, frozen=True):
     open_in: frozenset[str]
 
 
+class Quotation(Settings, frozen=True):
+    sweep_steps: Annotated[int, Meta(gt=0, le=1000)]
+    spreads_away: Annotated[int, Meta(gt=0, le=1000)]
+    nominal_multiple: Positive
+
+
+class HalfDay(Settings, frozen=True):
+    skips: frozenset[str]
+    schedule: dict[str, TimeOfDay]
+    # As month-day.
+    every_year: frozenset[str] = frozenset()
+    dates: frozenset[date] = frozenset()
+
+
+class WeatherRules(Settings, frozen=True):
+    phase: str
+    stops_trading: frozenset[str]
+    delays_only: frozenset[str]
+    notice_minutes: Positive
+    starts: dict[TimeOfDay, TimeOfDay]
+
+
+class TransferRules(Settings, frozen=True):
+    fee: Decimal
+    documents: tuple[str, ...]
+    relationships: dict[str, tuple[str, ...]]
+
+
+class ErrorAccountRules(Settings, frozen=True):
+    single_above: Decimal
+    weekly_above: Decimal
+    cheque_above: Decimal
+
+
 class Rulebook(Settings, frozen=True):
     title: str
     timezone: str
     currency: str
     weekend: frozenset[Weekday]
-    holiday_country: str
     lot: Positive
     ticks: tuple[TickStep, ...]
-    price_band_percent: Decimal
-    protection_percent: Decimal
-    trip_percent: Decimal
-    holdings_check: Literal["all", "boards"]
-    disclosed_percent: Decimal
-    max_order_days: Annotated[int, Meta(gt=0, le=366)]
-    closing_window_minutes: Positive
-    closing_volume: Positive
     policies: Policies
     schedule: dict[str, TimeOfDay]
     phases: dict[str, Phase]
-    boards: dict[str, OrderBookRules | CrossingRules | AonRules | BuyInRules]
+    boards: dict[
+        str,
+        OrderBookRules | CrossingRules | AonRules | TwoSidedBlockRules | BuyInRules | DirectRules,
+    ]
+    holiday_country: str = ""
+    holiday_categories: tuple[str, ...] = ("public",)
+    half_day: HalfDay | None = None
+    weather: WeatherRules | None = None
+    highest_price: Decimal | None = None
+    price_band_percent: Decimal = Decimal(0)
+    protection_percent: Decimal = Decimal(10)
+    market_wait_seconds: Positive = 60
+    quotation: Quotation | None = None
+    trip_percent: Decimal = Decimal(0)
+    holdings_check: Literal["all", "boards"] = "all"
+    disclosed_percent: Decimal = Decimal(0)
+    max_order_days: Annotated[int, Meta(gt=0, le=366)] = 1
+    closing_window_minutes: Positive = 60
+    closing_volume: Positive = 1
+    closing_samples: Annotated[int, Meta(gt=0, le=60)] = 5
+    closing_sample_seconds: Annotated[int, Meta(gt=0, le=60)] = 15
     yield_price_tick: Decimal = Decimal("0.0001")
     eligibility: dict[Restriction, frozenset[AccountFlag]] = {}
     cancellation_fees: dict[Restriction, CancellationFee] = {}
     index: Index | None = None
     repo: RepoRules | None = None
+    nominal_transfers: TransferRules | None = None
+    error_accounts: ErrorAccountRules | None = None
     citations: dict[str, str] = {}
 
     @property

@@ -62,6 +62,14 @@ def read_settings(path: Path, notes: list[Fault]) -> tuple[VenueSettings, Rulebo
     return settings, rules
 
 
+def read_rulebook(path: Path) -> Rulebook:
+    file, faults = TomlFile(path, []), list[Fault]()
+    rules = _read_rules(file, file, {}, faults)
+    if rules is None or faults:
+        raise FolderError(*faults)
+    return rules
+
+
 def _read_rules(
     base: TomlFile, venue: TomlFile, overrides: dict[str, Any], faults: list[Fault]
 ) -> Rulebook | None:
@@ -101,9 +109,11 @@ def _rule_problems(rules: Rulebook) -> Iterator[Problem]:
         yield ("timezone",), f"{rules.timezone!r} is not a zone such as Asia/Colombo"
     try:
         if rules.holiday_country:
-            public_holidays(rules.holiday_country)
+            public_holidays(rules)
     except (NotImplementedError, TypeError):
         yield ("holiday_country",), f"{rules.holiday_country!r} is not a country code such as LK"
+    except ValueError as error:
+        yield ("holiday_country",), f"and holiday_categories do not go together: {error}"
     if not re.fullmatch("[A-Z]{3}", rules.currency):
         yield ("currency",), "must be three capital letters"
     if len(rules.weekend) == 7:
@@ -127,7 +137,12 @@ def _tick_problems(rules: Rulebook) -> Iterator[Problem]:
 
 
 def _day_problems(rules: Rulebook) -> Iterator[Problem]:
-    used = [phase.starts for phases in rules.tracks.values() for phase in phases.values()]
+    used = [
+        phase.starts
+        for phases in rules.tracks.values()
+        for phase in phases.values()
+        if phase.starts
+    ]
     for name in rules.schedule:
         if name not in used:
             yield ("schedule", name), f"starts no phase{suggest(name, dict.fromkeys(used))}"
@@ -136,17 +151,40 @@ def _day_problems(rules: Rulebook) -> Iterator[Problem]:
         yield from _track_problems(phases, rules.schedule, keys)
     if not any("expire" in phase.actions for phase in rules.phases.values()):
         yield ("phases",), 'needs a phase with the action "expire", or day orders never end'
+    yield from _special_day_problems(rules)
     hours = {("boards", name): board.open_in for name, board in rules.boards.items()}
     for keys, names in [*hours.items(), (("repo",), rules.repo and rules.repo.open_in)]:
         for name in sorted(set(names or ()) - rules.phases.keys()):
             yield (*keys, "open_in"), f"names no phase: {name}{suggest(name, rules.phases)}"
 
 
+def _special_day_problems(rules: Rulebook) -> Iterator[Problem]:
+    half, weather = rules.half_day, rules.weather
+    if half is not None:
+        for name in sorted(
+            (half.skips - rules.phases.keys()) | (half.schedule.keys() - rules.schedule.keys())
+        ):
+            yield ("half_day",), f"names {name}, which is neither a phase nor in the schedule"
+        for day in sorted(day for day in half.every_year if not re.fullmatch(r"\d\d-\d\d", day)):
+            yield ("half_day", "every_year"), f'must hold days such as "12-24", not {day!r}'
+    if weather is not None:
+        if weather.phase not in rules.phases:
+            yield ("weather", "phase"), f"names no phase{suggest(weather.phase, rules.phases)}"
+        skipped = half.skips if half else frozenset()
+        kept = [
+            phase for name, phase in rules.phases.items() if phase.starts and name not in skipped
+        ]
+        if not any(phase.matching == "continuous" for phase in kept):
+            yield ("weather",), "needs a phase of continuous trading on every day"
+
+
 def _track_problems(
     phases: dict[str, Phase], schedule: dict[str, str], keys: Keys
 ) -> Iterator[Problem]:
     for name, phase in phases.items():
-        if phase.starts not in schedule:
+        for other in sorted(set(phase.instead.values()) - phases.keys()):
+            yield (*keys, name, "instead"), f"names no phase: {other}{suggest(other, phases)}"
+        if phase.starts and phase.starts not in schedule:
             yield (
                 (*keys, name, "starts"),
                 f"is not in the schedule{suggest(phase.starts, schedule)}",
@@ -161,5 +199,5 @@ def _track_problems(
     for (earlier, earlier_at), (later, later_at) in pairwise(times):
         if later_at < earlier_at:
             yield ("schedule", later), f"({later_at}) is before {earlier} ({earlier_at})"
-    if not phases or list(phases.values())[-1].matching != "none":
-        yield keys, "must end with a phase in which nothing is matched"
+    if not phases or (last := list(phases.values())[-1]).matching != "none" or not last.starts:
+        yield keys, "must end with a scheduled phase in which nothing is matched"

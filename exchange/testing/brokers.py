@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Sequence
 
+from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.market import Market
 from exchange.reference.prices import price_text
 from exchange.testing.client import Client, Pairs, utc_now
@@ -35,10 +36,14 @@ class OrderFlow:
         """Its fields, and whether only a foreign client may place it."""
         chance = self.chance
         listing = chance.choice(self._listings)
-        symbol, lot, ticks = listing.symbol, listing.lot, listing.ticks
+        symbol, lot, ticks = listing.symbol, listing.ledger.lot, listing.ledger.ticks
         close = listing.ledger.statistics.previous_close or 0
         board = chance.choice(
-            [name for name, one in listing.boards.items() if one.kind.sets_prices]
+            [
+                name
+                for name, one in listing.boards.items()
+                if isinstance(one, OrderBookBoard) and not one.odd_lots
+            ]
         )
         drift = self._drift[symbol] = self._drift[symbol] * (1 - _PULL) + chance.gauss(
             0, _VOLATILITY
@@ -53,12 +58,17 @@ class OrderFlow:
             (336, board),
         ]
         foreign = listing.restricted and not listing.is_debt
-        if chance.random() < _MARKET_ORDER_SHARE:
+        accepts = listing.boards[board].phase.accepts
+        if chance.random() < _MARKET_ORDER_SHARE and "market" in accepts:
             return [*order, (40, 1)], foreign
         fair = int(close * math.exp(drift))
         away = (chance.expovariate(0.4) - 1.2) * max(ticks.tick_at(fair), fair * _LEAST_STEP)
         price = ticks.nearest(max(1, int(fair - away if buying else fair + away)))
-        return [*order, (40, 2), (44, price_text(price))], foreign
+        return [
+            *order,
+            (40, 7 if "enhanced_limit" in accepts else 2),
+            (44, price_text(price)),
+        ], foreign
 
 
 class SimulatedBroker:

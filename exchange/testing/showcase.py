@@ -37,7 +37,7 @@ class Showcase:
                 AonNotice("GEMS.N0000", board, "sell", self._seller.account, _BLOCK, price)
             )
             await self._pair("GEMS.N0000", board, _BLOCK)
-        if self._venue.market.context.rules.repo is not None:
+        if self._venue.market.context.rules.repo is not None and "PORT.D2045" in self._listings:
             self._repo(self._listings["PORT.D2045"])
         if board := self._board("SURF.N0000", BuyInBoard):
             price = self._close("SURF.N0000")

@@ -21,9 +21,17 @@ def check_edits(market: Market, edited: Reference) -> None:
         cause = "the list of phases can change only between trading days"
         faults.append(Fault("venue.toml", None, cause))
     for name, board in edited.rules.boards.items():
-        if type(board) is not type(before.rules.boards.get(name, board)):
+        was = before.rules.boards.get(name, board)
+        if (type(board), getattr(board, "minimum_fill", None)) != (
+            type(was),
+            getattr(was, "minimum_fill", None),
+        ):
             faults.append(
-                Fault("venue.toml", None, f"the method of the {name} board cannot change")
+                Fault(
+                    "venue.toml",
+                    None,
+                    f"the method and minimum_fill of the {name} board cannot change",
+                )
             )
     for comp_id, broker in edited.session_brokers.items():
         owner = context.session_owners.get(comp_id, broker)

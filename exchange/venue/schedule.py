@@ -1,13 +1,26 @@
 """Makes each market day's timetable. The core keeps what is left of it across restarts."""
 
+from collections import Counter
+from collections.abc import Sequence
 from datetime import date, time, timedelta
+from itertools import chain, pairwise
 from typing import NamedTuple
 
-from exchange.core.commands import Command, EnterPhase, Retime, StartDay, Step
+from exchange.core.commands import (
+    SAMPLES,
+    Command,
+    EnterPhase,
+    Retime,
+    SampleNominalPrices,
+    StartDay,
+    Step,
+)
 from exchange.core.context import Context
-from exchange.reference.calendar import Calendar, clock_time
+from exchange.core.records import Spell
+from exchange.reference.calendar import SECOND, Calendar, clock_time
 from exchange.reference.records import Reference
 from exchange.reference.rulebook import LONGEST_SETTLEMENT
+from exchange.venue.weather import weathered
 
 _DAY = timedelta(days=1)
 
@@ -27,33 +40,71 @@ class Schedule:
         """An edited schedule can put a step in the past. It is then due now."""
         if context.timetable:
             step = context.timetable[0]
-            return Due(max(now, step.time), step.phase, EnterPhase(step.phase, step.track))
+            command = (
+                SampleNominalPrices()
+                if step.track == SAMPLES
+                else EnterPhase(step.phase, step.track)
+            )
+            return Due(max(now, step.time), step.phase, command)
         earliest = self.calendar.local(now).date()
         if context.market_days:
             earliest = max(earliest, context.market_days[0] + _DAY)
         days = self.calendar.market_days(
             earliest, max(self._rules.max_order_days, LONGEST_SETTLEMENT) + 1
         )
-        timetable = self._timetable(days[0])
+        timetable = self.timetable(days[0], context.spells)
         new_day = StartDay(tuple(days), self.calendar.instant(days[0], time(12)), timetable)
         return Due(max(now, timetable[0].time), timetable[0].phase, new_day)
 
     def retime(self, context: Context) -> Retime:
         """The steps still to come today, at this schedule's times."""
-        left = {(step.track, step.phase) for step in context.timetable}
-        steps = self._timetable(context.market_days[0])
-        return Retime(tuple(step for step in steps if (step.track, step.phase) in left))
+        done = Counter((step.track, step.phase) for step in context.history)
+        left = []
+        for step in self.timetable(context.market_days[0], context.spells):
+            done[step.track, step.phase] -= 1
+            if done[step.track, step.phase] < 0:
+                left.append(step)
+        return Retime(tuple(left))
 
     def last_occurrence(self, daily: time, now: int) -> int:
         today = self.calendar.local(now).date()
         instant = self.calendar.instant(today, daily)
         return instant if instant <= now else self.calendar.instant(today - _DAY, daily)
 
-    def _timetable(self, day: date) -> tuple[Step, ...]:
-        times = {name: clock_time(text) for name, text in self._rules.schedule.items()}
-        steps = [
-            Step(self.calendar.instant(day, times[phase.starts]), track, name)
-            for track, phases in self._rules.tracks.items()
-            for name, phase in phases.items()
+    def timetable(self, day: date, spells: Sequence[Spell] = ()) -> tuple[Step, ...]:
+        rules, times, skipped = self._rules, self._rules.schedule, frozenset[str]()
+        half = rules.half_day
+        if half is not None and (day in half.dates or f"{day:%m-%d}" in half.every_year):
+            times, skipped = times | half.schedule, half.skips
+
+        def instant(text: str) -> int:
+            return self.calendar.instant(day, clock_time(text))
+
+        main, *others = (
+            [
+                Step(instant(times[phase.starts]), track, name)
+                for name, phase in phases.items()
+                if phase.starts and name not in skipped
+            ]
+            for track, phases in rules.tracks.items()
+        )
+        if rules.weather is not None and spells:
+            main = weathered(main, rules.phases, rules.weather, spells, instant)
+        return tuple(sorted(chain(self._samples(main), main, *others), key=lambda step: step.time))
+
+    def _samples(self, main: list[Step]) -> list[Step]:
+        """Nominal prices are taken as continuous trading ends, and wherever the weather ends it."""
+        rules = self._rules
+        if rules.policies.closing_price != "auction_or_median":
+            return []
+        ends = [
+            after
+            for step, after in pairwise(main)
+            if rules.phases[step.phase].matching == "continuous"
         ]
-        return tuple(sorted(steps, key=lambda step: step.time))
+        return [
+            Step(end.time - back * rules.closing_sample_seconds * SECOND, SAMPLES, "")
+            for end in ends
+            if end is ends[-1] or not rules.phases[end.phase].starts
+            for back in range(rules.closing_samples)
+        ]

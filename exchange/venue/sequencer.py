@@ -128,16 +128,22 @@ class Sequencer:
             self._next_step = self.schedule.next_due(self.market.context, self.time)
         return self._next_step
 
-    async def execute(self, *commands: Command) -> list[Job]:
-        """The venue's own commands get a turn to themselves: they change what validation reads."""
+    async def execute(self, command: Command, retime: bool = False) -> Job:
+        """The venue's own commands get a turn to themselves: they change what validation reads.
+
+        With `retime`, the rest of the day is planned again in the same turn.
+        """
         await self.settle()
         self.seal()
-        jobs = [Job(command) for command in commands]
-        self.gateway.jobs += jobs
+        job = Job(command)
+        self.gateway.jobs.append(job)
         await self.settle()
+        if retime and self.market.context.timetable:
+            self.gateway.jobs.append(Job(self.schedule.retime(self.market.context)))
+            await self.settle()
         self._next_step = None
         self.seal()
-        return jobs
+        return job
 
     async def settle(self) -> None:
         if jobs := self.gateway.jobs.copy():

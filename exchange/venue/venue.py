@@ -132,9 +132,7 @@ async def _take_up(venue: Sequencer, folder: VenueFolder, fresh: bool) -> None:
         check_edits(venue.market, reference)
         for cause in ignored_edits(venue.market, reference):
             log.warning("edit ignored", cause=cause)
-        context = venue.market.context
-        retime = [venue.schedule.retime(context)] if context.timetable else []
-        await venue.execute(Configure(reference), *retime)
+        await venue.execute(Configure(reference), retime=True)
         log.info("venue folder taken up", securities=len(reference.securities))
     for comp_id in gateway.profiles:  # Any connection that the last run had is gone.
         gateway.disconnected(gateway.peer(comp_id))

@@ -2,6 +2,8 @@ import json
 import os
 import socket
 
+import pytest
+
 from exchange.gateway.passwords import password_matches
 from exchange.reference.folder import load_folder
 
@@ -133,3 +135,35 @@ def test_the_demo_is_open_now_with_brokers_trading(tmp_path):
         client.close()
         server.stop()
     assert server.log.read_text() == ""
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "comp_id"), [("cse-2009", "CSE"), ("hkex-2008", "HKEX"), ("nse-2015", "NSE")]
+)
+def test_init_and_demo_work_under_each_rulebook(tmp_path, rulebook, comp_id):
+    assert run_exchange("init", tmp_path / "v", "--rulebook", rulebook).returncode == 0
+    assert load_folder(tmp_path / "v").comp_id == comp_id
+    server, client = (
+        Process(["demo", "--rulebook", rulebook], tmp_path / "log"),
+        Client("MARKETDATA1", comp_id),
+    )
+    try:
+        client.log_on(server.fix_port)
+        client.send("V", "262=a|263=1|264=1|267=1|269=2|146=1|55=TEAS.N0000|")
+        assert client.read_until(lambda m: m.get(269) == "2")[336] == "NORMAL"
+    finally:
+        client.close()
+        server.stop()
+
+
+def test_init_keeps_hong_kongs_codes_lots_and_auction_marks(tmp_path):
+    rows = 'List of Securities\nStock Code,Board Lot,CAS Eligible\n00005,400,Y\n00388,"1,000"\n'
+    (tmp_path / "list.csv").write_text(rows)
+    run_exchange(
+        "init", tmp_path / "v", "--rulebook", "hkex-2008", "--securities", tmp_path / "list.csv"
+    )
+    securities = load_folder(tmp_path / "v").reference.securities
+    assert [(s.symbol, s.lot, s.no_closing_auction) for s in securities] == [
+        ("00005", 400, False),
+        ("00388", 1000, True),
+    ]

@@ -41,7 +41,7 @@ def test_annexure_2(venue, book, previous_close, price, volume):
         ):
             if quantity != "0":
                 enter(quantity, None if row[0] == "market" else row[0])
-    assert v.figure("indicative_price") == price
+    assert (v.figure("auction_price"), v.figure("indicative_price")) == (price, None)
     v.clock("09:30")
     assert [v.figure(name) for name in ("high", "low", "volume")] == [price, price, volume]
 

@@ -16,42 +16,43 @@ from support.flow import Flow, new_market, run, start_day
 from support.folders import write_folder
 from support.naive import NaiveBook
 
-SYMBOLS = ["ABC", "XYZ", *DEBT]
 PREVENTION = ("off", "off", "cancel_newest", "cancel_oldest", "cancel_both")
-SEEDS = pytest.mark.parametrize("seed", range(12))
+SEEDS = pytest.mark.parametrize("seed", range(5))
 
 
-RULES = """
-trip_percent = 2.6
-boards.CROSSING.equity.value_above = 100
-boards.CROSSING.debt.value_above = 100
-boards.AON.issued_percent = 1
-"""
+RULES = {
+    "cse-2022": "boards.CROSSING.debt.value_above = 100\nboards.AON.issued_percent = 1",
+    "cse-2009": "lot = 2\nboards.AON.value_above = 100\nboards.AON.market_days = 1",
+    "hkex-2008": "lot = 1",
+    "nse-2015": "",
+}
 
 
-@pytest.fixture
-def tight(tmp_path):
+@pytest.fixture(params=RULES)
+def tight(tmp_path, request):
     """A market in which holdings, the foreign limit and the circuit breaker all bite."""
+    rules = f"trip_percent = 2.6\n{RULES[request.param]}\n"
+    rules += "boards.CROSSING.equity.value_above = 100" * request.param.startswith("cse")
+    symbols = ["ABC", "XYZ", *DEBT * (request.param == "cse-2022")]
     securities = "symbol,previous_close,issued,foreign_limit_percent,kind,coupon_percent,maturity\n"
     securities += "".join(
-        f"{s},20,1000,15,{'debt,9,2030-01-01' if s in DEBT else ',,'}\n" for s in SYMBOLS
+        f"{s},20,1000,15,{'debt,9,2030-01-01' if s in DEBT else ',,'}\n" for s in symbols
     )
     holdings = "account,symbol,quantity\n"
-    holdings += "".join(f"{a},{s},150\n" for a in ("A1", "A2", "A3") for s in SYMBOLS)
+    holdings += "".join(f"{a},{s},150\n" for a in ("A1", "A2", "A3") for s in symbols)
     accounts = "account,broker,foreign,house,government,custodian\n"
     accounts += (
         "A1,B1,,yes,yes,\nA2,B2,,yes,yes,\nA3,B3,,yes,,yes\n"
         "BARE,B1,,,,\nF1,B1,yes,,,\nF2,B2,yes,,,\n"
     )
     tables = {"securities": securities, "holdings": holdings, "accounts": accounts}
-    folder = write_folder(tmp_path, RULES, agreements="broker,counterparty\nB1,B2\n", **tables)
-    return load_folder(folder).reference
+    tables["agreements"] = "broker,counterparty\nB1,B2\n"
+    return load_folder(write_folder(tmp_path, rules, rulebook=request.param, **tables)).reference
 
 
 def commands(reference, seed, days=6):
-    return list(
-        EveryBoardFlow(seed, SYMBOLS, reference.accounts, PREVENTION).days(days, reference.rules)
-    )
+    symbols = [security.symbol for security in reference.securities]
+    return list(EveryBoardFlow(seed, symbols, reference, prevention=PREVENTION).days(days))
 
 
 def trades(market):
@@ -67,7 +68,7 @@ def test_the_book_agrees_with_a_naive_one(tmp_path, seed):
     reference = load_folder(write_folder(tmp_path, "protection_percent = 1")).reference
     market, naive = new_market(reference), NaiveBook(20 * SCALE, 1)
     flow, board = (
-        Flow(seed, ["XYZ"], reference.accounts[:3]),
+        Flow(seed, ["XYZ"], reference, reference.accounts[:3]),
         market.listings["XYZ"].boards["NORMAL"],
     )
     run(market, start_day(0), 0)
@@ -114,7 +115,7 @@ def test_the_flow_reaches_every_board_and_outcome(tight):
                 seen.add(getattr(event, "code", None) or getattr(event, "kind", None))
                 seen.add(getattr(event, "trade", None) and event.trade.kind.board)
     assert seen >= {*tight.rules.boards, "trade_cancelled", "HOLDINGS", "FOREIGN_LIMIT", "HALTED"}
-    assert seen >= {
+    assert tight.rules.repo is None or seen >= {
         "PURCHASED",
         "SUBSTITUTED",
         "ROLLED_OVER",
@@ -124,7 +125,7 @@ def test_the_flow_reaches_every_board_and_outcome(tight):
     }
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1))
 def test_a_refusal_changes_nothing_but_the_fee_or_purge_that_its_rule_asks_for(tight, seed):
     market = new_market(tight)
     for command, time in commands(tight, seed, days=2):

@@ -1,23 +1,13 @@
 """CSE 2022 rule 11.3."""
 
-from support.floor import board, new_id
+from support.floor import board
 from support.folders import HELD, abc
-from support.wire import utc
 
-CANCEL, AGREE, DECLINE = 6, 2, 3
-
-
-def ask(v, by, trade, report_type=CANCEL):
-    """The refusal's code, or None."""
-    fields = (
-        f"571={new_id()}|487=1|856={report_type}|527={trade}|570=Y|55=ABC|32=1|31=1|75=20220307|"
-    )
-    (ack,) = (m for m in v.ask(by, "AE", f"{fields}60={utc()}|552=1|54=1|37=1|") if m[35] == "AR")
-    return ack[58].partition(":")[0] if ack[939] == "1" else None
+AGREE, DECLINE = 2, 3
 
 
 def cancel(v, trade):
-    assert (ask(v, "B1", trade), ask(v, "B2", trade)) == (None, None)
+    assert (v.ask_to_cancel("B1", trade), v.ask_to_cancel("B2", trade)) == (None, None)
     v.post(f"/trades/{trade}/cancel")
 
 
@@ -26,17 +16,21 @@ def test_one_asks_the_other_agrees_and_the_operator_approves(either_engine):
     v.trade(100, 100)
     sell, buy = v.sell(500, 110), v.buy(200, 110)
     v.ask("B3", "V", "262=a|263=1|264=0|265=1|267=3|269=2|269=7|269=B|146=1|55=ABC|")
-    assert (ask(v, "B3", "ABC-2"), ask(v, "B1", "ABC-9"), ask(v, "B1", "ABC-2")) == (
+    assert (
+        v.ask_to_cancel("B3", "ABC-2"),
+        v.ask_to_cancel("B1", "ABC-9"),
+        v.ask_to_cancel("B1", "ABC-2"),
+    ) == (
         "UNKNOWN_TRADE",
         "UNKNOWN_TRADE",
         None,
     )
     assert v.told("B2", "AE")[0].pick(856, 527, 54, 1, 448) == ("1", "ABC-2", "2", "A2", "B1")
-    assert (ask(v, "B1", "ABC-2"), v.refused("/trades/ABC-2/cancel")[:11]) == (
+    assert (v.ask_to_cancel("B1", "ABC-2"), v.refused("/trades/ABC-2/cancel")[:11]) == (
         "DUPLICATE",
         "ELIGIBILITY",
     )
-    assert ask(v, "B2", "ABC-2", AGREE) is None
+    assert v.ask_to_cancel("B2", "ABC-2", AGREE) is None
     assert [trade["cancellation_asked_by"] for trade in v.get("/trade-cancellations")] == [
         ["B1", "B2"]
     ]
@@ -55,20 +49,20 @@ def test_one_asks_the_other_agrees_and_the_operator_approves(either_engine):
         ("1", "7"),
         ("1", "B"),
     ]
-    assert ask(v, "B1", "ABC-2") == "TOO_LATE"
+    assert v.ask_to_cancel("B1", "ABC-2") == "TOO_LATE"
 
 
 def test_the_other_broker_or_the_operator_can_decline(venue):
     v = venue()
     v.trade(10, 100)
     assert (
-        ask(v, "B2", "ABC-1", DECLINE),
-        ask(v, "B1", "ABC-1"),
-        ask(v, "B2", "ABC-1", DECLINE),
+        v.ask_to_cancel("B2", "ABC-1", DECLINE),
+        v.ask_to_cancel("B1", "ABC-1"),
+        v.ask_to_cancel("B2", "ABC-1", DECLINE),
     ) == ("ELIGIBILITY", None, None)
-    ask(v, "B1", "ABC-1")
+    v.ask_to_cancel("B1", "ABC-1")
     v.restart(cleanly=True)
-    ask(v, "B2", "ABC-1")
+    v.ask_to_cancel("B2", "ABC-1")
     assert v.post("/trades/ABC-1/decline")["status"] == "unsettled"
     assert [m[856] for m in v.told("B1", "AE")] == ["3", "2", "3"]
     for ground in ("agreed", "unqualified_buyer", "custodian_rejected", "failed_settlement"):
@@ -87,7 +81,7 @@ def test_the_closing_price_is_put_right_even_days_later(venue):
     cancel(v, "ABC-2")
     assert (v.figure("previous_close"), v.sell(1, 151).story) == ("100", "BAND")
     v.clock("09:00", "2022-03-10")
-    assert ask(v, "B1", "ABC-1") == "UNKNOWN_TRADE"
+    assert v.ask_to_cancel("B1", "ABC-1") == "UNKNOWN_TRADE"
 
 
 def test_foreign_headroom_comes_back(venue):
@@ -115,4 +109,4 @@ def test_brokers_cannot_cancel_a_block(venue):
     v.sell(10, 100, board("AON"))
     v.buy(10, 100, board("AON"))
     v.clock("15:00", "2022-03-09")
-    assert ask(v, "B1", "ABC-1") == "ELIGIBILITY"
+    assert v.ask_to_cancel("B1", "ABC-1") == "ELIGIBILITY"

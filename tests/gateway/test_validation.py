@@ -32,7 +32,12 @@ REFUSALS = [
         "11",
         "ATTRIBUTE: the NORMAL board does not offer all-or-none terms (CSE 2022 rule 1)",
     ),
-    ({59: 7}, "11", "ATTRIBUTE: TimeInForce(59) 7 is not offered (CSE 2022 rule 1.4.2)"),
+    (
+        {59: 7},
+        "11",
+        "ATTRIBUTE: the NORMAL board does not offer pre-close orders (CSE 2022 rule 1)",
+    ),
+    ({59: 5}, "11", "ATTRIBUTE: TimeInForce(59) 5 is not offered (CSE 2022 rule 1.4.2)"),
     ({44: None}, "11", "ATTRIBUTE: OrdType(40) 2 needs a Price(44)"),
     ({40: 1}, "11", "ATTRIBUTE: OrdType(40) 1 takes no Price(44)"),
     ({40: 4}, "11", "ATTRIBUTE: OrdType(40) 4 needs a StopPx(99)"),

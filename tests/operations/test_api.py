@@ -24,6 +24,8 @@ def test_a_security_and_its_holders(venue):
         "halt_reason": None,
         "previous_close": "100.00",
         "indicative_price": None,
+        "auction_price": None,
+        "nominal_price": "101.00",
         "open": "101.00",
         "high": "101.00",
         "low": "101.00",

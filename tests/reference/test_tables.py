@@ -228,7 +228,7 @@ def test_every_fault_is_reported_at_once_and_no_password_is_shown(tmp_path):
         holdings=FILES["holdings.csv"] + "A9,ABC,1\na1,ABC,1\n",
     )
     assert faults(folder) == [
-        "venue.toml, line 5: rules.lot must be a whole number above zero, not '0'",
+        "venue.toml, line 6: rules.lot must be a whole number above zero, not '0'",
         "sessions.csv, line 2: password_hash is not an Argon2 hash;"
         " make one with `exchange hash-password`",
         "securities.csv, line 2: foreign_limit_percent needs the quantity in issued",

@@ -64,9 +64,13 @@ def _check_holdings(listing):
         earmarked = sum(members.get(held.account, 0) for members in allocations)
         bought = [trade for trade in unsettled if trade.buy.holding is held]
         assert held.reserved == sum(order.leaves for order in own if not order.buying)
+        with_seller = [trade for trade in unsettled if trade.kind.locks == "seller"]
+        earmarked += sum(trade.quantity for trade in with_seller if trade.buy.holding is held)
         assert held.on_order == earmarked + sum(order.leaves for order in own if order.buying)
         assert held.uncleared == sum(trade.quantity for trade in bought if not trade.kind.locks)
-        assert listing.is_debt or held.locked == sum(t.quantity for t in bought if t.kind.locks)
+        locked = [trade for trade in bought if trade.kind.locks == "buyer"]
+        locked += [trade for trade in with_seller if trade.sell.holding is held]
+        assert listing.is_debt or held.locked == sum(trade.quantity for trade in locked)
         assert held.locked >= 0
         if ledger.checks_every_sale:
             assert held.reserved <= max(0, held.balance - held.locked)
@@ -76,7 +80,7 @@ def _check_holdings(listing):
 
 def _check_book(board):
     resting = 0
-    for side in (board.bids, board.asks):
+    for side in (board.book.bids, board.book.asks):
         levels = side.top(0)
         assert side.best is (levels[0] if levels else None)
         for level in (side.unpriced, *levels):
@@ -85,6 +89,7 @@ def _check_book(board):
             assert level.total == sum(order.leaves for order in orders)
             assert all(0 < order.shown <= order.leaves for order in orders)
             resting += len(orders)
-    assert resting + board.stops.count == len(board.open_orders())
-    if not board.awaits_auction and board.bids.best and board.asks.best:
-        assert board.bids.best.price < board.asks.best.price
+    aside = board.stops.count + len(board.dormant) + len(board.book.special.orders)
+    assert resting + aside == len(board.open_orders())
+    if not board.awaits_auction and board.book.bids.best and board.book.asks.best:
+        assert board.book.bids.best.price < board.book.asks.best.price

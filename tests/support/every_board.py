@@ -1,4 +1,4 @@
-"""Seeded commands for every board of Colombo 2022, with repos and cancelled trades."""
+"""Seeded commands for every board that a rulebook has, with repos and cancelled trades."""
 
 from datetime import timedelta
 
@@ -14,12 +14,14 @@ from exchange.core.commands import (
     EnterRepo,
     ExtendAon,
     MoveShares,
+    NewCross,
     NewOrder,
     RepoTerms,
+    ReverseAon,
     WithdrawAon,
 )
 
-from support.flow import TICK, Flow
+from support.flow import MINUTE, TICK, Flow
 
 DEBT = ["DB1", "DB2"]
 BLOCK = 20
@@ -27,11 +29,22 @@ BLOCK = 20
 
 class EveryBoardFlow(Flow):
     def board_of(self, symbol):
+        if "ODDLOT" in self.offers and self.chance.random() < 0.3:
+            return "ODDLOT"
         return self.chance.choice(("TOM", "SPOT")) if symbol in DEBT else "NORMAL"
 
     def commands(self):
         self.symbol = self.chance.choice([s for s in self.symbols if s not in DEBT])
-        others = (self.crossing, self.block, self.buy_in, self.bust, self.repo, self.transfer)
+        by_method = {
+            "crossing": self.crossing,
+            "all_or_none": self.block,
+            "two_sided_block": self.two_sided_block,
+            "buy_in": self.buy_in,
+            "direct": self.direct,
+        }
+        methods = [board.__struct_config__.tag for board in self.rules.boards.values()]
+        others = [by_method[method] for method in methods if method in by_method]
+        others += [self.bust, self.transfer] + [self.repo] * (self.rules.repo is not None)
         return self.chance.choice(others)() if self.chance.random() < 0.45 else super().commands()
 
     def limit(self, board, side, quantity, price, account=None, **more):
@@ -42,13 +55,13 @@ class EveryBoardFlow(Flow):
         )
         return self.orders[-1]
 
-    def crossing(self):
+    def crossing(self, board="CROSSING", quantity=None, whole=False):
         buyer, seller = self.chance.choices(self.accounts, k=2)
-        deal = self.chance.randint(3, 30), self.price()
+        deal = quantity or self.chance.randint(3, 30), self.price()
         return [
-            self.limit("CROSSING", "buy", *deal, buyer, contra_broker=seller.broker),
-            self.limit("CROSSING", "sell", *deal, seller, contra_broker=buyer.broker),
-        ][: self.chance.choice((1, 2, 2))]
+            self.limit(board, "buy", *deal, buyer, contra_broker=seller.broker),
+            self.limit(board, "sell", *deal, seller, contra_broker=buyer.broker),
+        ][: 2 if whole else self.chance.choice((1, 2, 2))]
 
     def block(self):
         chance, account = self.chance, self.chance.choice(self.accounts)
@@ -60,6 +73,24 @@ class EveryBoardFlow(Flow):
             AonNotice(self.symbol, "AON", side, account.account, BLOCK, price, members),
             AonConsortium(self.symbol, "AON", "BARE", {"F2": 1, "A2": 19}),
             self.limit("AON", side, BLOCK, price, account),
+        ]
+
+    def two_sided_block(self):
+        if self.chance.random() < 0.1:
+            return [self.chance.choice((ReverseAon, ReverseAon, WithdrawAon))(self.symbol, "AON")]
+        return self.crossing("AON", BLOCK)
+
+    def direct(self):
+        board = self.chance.choice([name for name in self.offers if name != "NORMAL"])
+        buy, sell = self.crossing(board, whole=True)
+        return [
+            NewCross(
+                self.symbol,
+                sell.session,
+                buy,
+                sell,
+                self.time - self.chance.randint(0, 20) * MINUTE,
+            )
         ]
 
     def buy_in(self):
@@ -80,7 +111,7 @@ class EveryBoardFlow(Flow):
             for broker in ("B1", "B2", "B3")
         ]
         ground = self.chance.choice(
-            ("agreed", "agreed", "declined", "custodian_rejected", "failed_settlement")
+            ("agreed", "agreed", "declined", "custodian_rejected", "failed_settlement", "paid")
         )
         return [*asks, CancelTrade(symbol, number, ground)]
 

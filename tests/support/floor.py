@@ -56,6 +56,8 @@ def _chapter(report):
         return report[58].partition(":")[0]
     if report[150] == "F":
         return f"{report[32]}@{short(report[31])}"
+    if report.get(378) == "3":
+        return f"limit {short(report[44])}"
     words = {
         "0": "new",
         "4": "cancelled",
@@ -219,6 +221,29 @@ class Floor:
 
     def sell(self, quantity, price=None, more="", by="B2", **options):
         return self.order(2, quantity, price, more, by=by, **options)
+
+    def cross(self, quantity, price, concluded=None, by="B1", seller="A1", buyer="BARE"):
+        """A NewOrderCross. Returns its buy side."""
+        buy = Ticket(self[by], {11: new_id()})
+        sides = (
+            f"552=2|54=1|11={buy.id}|1={buyer}|38={quantity}|54=2|"
+            f"11={new_id()}|1={seller}|38={quantity}|"
+        )
+        fields = (
+            f"548={new_id()}|549=1|550=0|{sides}55=ABC|60={concluded or utc()}|40=2|44={price}|"
+        )
+        return self._send(buy, "s", fields, True)
+
+    def ask_to_cancel(self, by, trade, report_type=6):
+        """The refusal's code, or None."""
+        fields = (
+            f"571={new_id()}|487=1|856={report_type}|527={trade}|"
+            "570=Y|55=ABC|32=1|31=1|75=20220307|"
+        )
+        (ack,) = (
+            m for m in self.ask(by, "AE", f"{fields}60={utc()}|552=1|54=1|37=1|") if m[35] == "AR"
+        )
+        return ack[58].partition(":")[0] if ack[939] == "1" else None
 
     def trade(self, quantity, price, symbol="ABC"):
         self.sell(quantity, price, symbol=symbol)

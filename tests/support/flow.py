@@ -1,9 +1,10 @@
 """Seeded commands for the core alone: orders of every kind, through whole days."""
 
 import random
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 from exchange.core.commands import (
+    SAMPLES,
     AmendOrder,
     CancelOrder,
     Configure,
@@ -13,18 +14,30 @@ from exchange.core.commands import (
     MassCancel,
     NewOrder,
     RunTimers,
+    SampleNominalPrices,
     StartDay,
 )
+from exchange.core.context import Context
 from exchange.core.market import Job, Market
 from exchange.reference.prices import SCALE
+from exchange.venue.schedule import Schedule
 
 MINUTE = 60_000_000
 TICK = SCALE // 10
+TYPES = {
+    "limit": 12,
+    "market": 2,
+    "stop": 1,
+    "stop_limit": 1,
+    "enhanced_limit": 8,
+    "special_limit": 2,
+}
+LIVES = {"day": 8, "gtc": 1, "ioc": 1, "fok": 1}
 
 
-def run(market, command, time):
+def run(market, command, now):
     job = Job(command)
-    market.run([job], time)
+    market.run([job], now)
     return job
 
 
@@ -40,9 +53,14 @@ def start_day(number):
 
 
 class Flow:
-    def __init__(self, seed, symbols, accounts, prevention=("off",)):
-        self.chance = random.Random(seed)
-        self.symbols, self.accounts, self.prevention = symbols, accounts, prevention
+    def __init__(self, seed, symbols, reference, accounts=None, prevention=("off",)):
+        self.chance, self.reference, self.rules = random.Random(seed), reference, reference.rules
+        self.symbols, self.accounts, self.prevention = (
+            symbols,
+            accounts or reference.accounts,
+            prevention,
+        )
+        self.offers = Context(reference).offers
         self.orders = []
         self.time = 0
 
@@ -52,15 +70,27 @@ class Flow:
     def board_of(self, symbol):
         return "NORMAL"
 
+    def pick(self, board, weights):
+        offered = {word: weight for word, weight in weights.items() if word in self.offers[board]}
+        return self.chance.choices(list(offered), list(offered.values()))[0]
+
+    def size(self, board):
+        return self.chance.randint(1, 30) * (1 if board == "ODDLOT" else self.rules.lot)
+
     def order(self, timed=False):
         chance, number = self.chance, len(self.orders) + 1
-        kind = chance.choices(("limit", "market", "stop", "stop_limit"), (12, 2, 1, 1))[0]
-        quantity = chance.randint(1, 30)
-        lives = (
-            ["day"] * 6 + ["gtc", "ioc", "fok"] + ["open"] * ("stop" not in kind) + ["gtt"] * timed
-        )
-        time_in_force = chance.choice(lives)
         account, symbol = chance.choice(self.accounts), chance.choice(self.symbols)
+        board = self.board_of(symbol)
+        kind, quantity = self.pick(board, TYPES), self.size(board)
+        time_in_force = self.pick(
+            board, LIVES | {"open": "stop" not in kind, "gtt": timed, "pre_close": kind == "limit"}
+        )
+        time_in_force = "ioc" if kind == "special_limit" else time_in_force
+
+        def part(word, share, least):
+            wanted = word in self.offers[board] and chance.random() < share
+            return min(quantity, max(least, self.size(board))) if wanted else None
+
         terms = NewOrder(
             symbol=symbol,
             session=account.broker,
@@ -68,7 +98,7 @@ class Flow:
             order_id=number,
             broker=account.broker,
             account=account.account,
-            board=self.board_of(symbol),
+            board=board,
             side=chance.choice(("buy", "sell")),
             quantity=quantity,
             order_type=kind,
@@ -78,10 +108,12 @@ class Flow:
             expire_time=self.time + chance.randint(1, 40) * MINUTE
             if time_in_force == "gtt"
             else None,
-            minimum_fill=chance.randint(1, quantity) if chance.random() < 0.1 else None,
-            disclosed=chance.randint(quantity // 10 + 1, quantity)
-            if chance.random() < 0.25
-            else None,
+            minimum_fill=part("minimum_fill", 0.1, 1),
+            disclosed=part(
+                "disclosed", 0.35, (quantity // 4 // self.rules.lot + 1) * self.rules.lot
+            ),
+            all_or_none=board == "NORMAL" and kind == "limit" and bool(part("all_or_none", 0.1, 1)),
+            market_maker=account.broker == "B3",
             self_trade_prevention=chance.choice(self.prevention),
         )
         self.orders.append(terms)
@@ -96,26 +128,27 @@ class Flow:
         if self.chance.random() < 0.4:
             return CancelOrder(*naming)
         price = o.price and self.chance.choice((o.price, self.price()))
-        return AmendOrder(*naming, self.chance.randint(1, 30), o.order_type, price, o.stop_price)
+        return AmendOrder(*naming, self.size(o.board), o.order_type, price, o.stop_price)
 
-    def days(self, count, rules):
+    def days(self, count):
         """Commands with their times, halts and mass cancellations among them."""
-        chance = self.chance
-        steps = [
-            (rules.schedule[p.starts], t, n, p)
-            for t, phases in rules.tracks.items()
-            for n, p in phases.items()
-        ]
+        chance, schedule = self.chance, Schedule(self.reference)
         for number in range(count):
-            self.time, self.today = (
-                (number * 24 + 9) * 60 * MINUTE,
-                start_day(number).market_days[0],
+            days = start_day(number).market_days
+            self.today, timetable = days[0], schedule.timetable(days[0])
+            yield (
+                StartDay(days, schedule.calendar.instant(days[0], time(12)), timetable),
+                timetable[0].time,
             )
-            yield start_day(number), self.time
-            for _, track, name, phase in sorted(steps, key=lambda step: step[0]):
-                yield EnterPhase(name, track), self.time
-                for _ in range({"call": 25, "continuous": 100, "none": 2}[phase.matching]):
-                    self.time += MINUTE
+            for step in timetable:
+                self.time = max(self.time, step.time)
+                if step.track == SAMPLES:
+                    yield SampleNominalPrices(), self.time
+                    continue
+                yield EnterPhase(step.phase, step.track), self.time
+                matching = self.rules.tracks[step.track][step.phase].matching
+                for _ in range({"call": 25, "continuous": 100, "none": 2}[matching]):
+                    self.time += MINUTE // 3
                     yield RunTimers(), self.time
                     for command in self.commands():
                         yield command, self.time

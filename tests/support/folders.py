@@ -11,9 +11,13 @@ FILES = {
 }
 
 
-def write_folder(path, rules="", settings="partitions = 2\nholidays = []", **tables):
+def write_folder(
+    path, rules="", settings="partitions = 2\nholidays = []", rulebook="cse-2022", **tables
+):
     path.mkdir(parents=True, exist_ok=True)
-    (path / "venue.toml").write_text(f'comp_id = "EX"\n{settings}\n[rules]\n{rules}\n')
+    (path / "venue.toml").write_text(
+        f'comp_id = "EX"\n{settings}\nrulebook = "{rulebook}"\n[rules]\n{rules}\n'
+    )
     for name, text in FILES.items():
         (path / name).write_text(tables.pop(name.removesuffix(".csv"), text))
     for name, text in tables.items():

@@ -3,7 +3,7 @@
 from typing import cast
 
 from exchange.core.boards import consortium
-from exchange.core.boards.board import Board, levels_of, limit_price
+from exchange.core.boards.board import BlockBoard, levels_of, limit_price
 from exchange.core.commands import AonConsortium, AonNotice, ExtendAon, NewOrder
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
@@ -14,7 +14,7 @@ from exchange.reference.prices import price_text
 from exchange.reference.rulebook import AonRules
 
 
-class AonBoard(Board):
+class AonBoard(BlockBoard):
     def __init__(self, name: str, ledger: Ledger) -> None:
         super().__init__(name, ledger)
         self.block: AonBlock | None = None
@@ -55,7 +55,7 @@ class AonBoard(Board):
         block, rules, context = self._block(), self._rules(), self.ledger.context
         if self.initial is None or self.initial.deadline is not None or block.overdue:
             raise self.refusal("PHASE", "the block is not open for orders", "aon_duration")
-        if request.broker is None:
+        if request.broker is None and not request.minutes:
             if block.extended:
                 raise self.refusal("PHASE", "the block has had its extra day", "aon_duration")
             block.extended, block.extra_minutes = True, 0
@@ -63,7 +63,7 @@ class AonBoard(Board):
             news = f"The auction now concludes on {self.last_date(block)}."
         else:
             if request.broker not in block.bidders:
-                cause = f"{request.broker} has placed no contra order"
+                cause = f"the minutes must be asked for by a bidder, and {request.broker} is none"
                 raise self.refusal("ELIGIBILITY", cause, "aon_session")
             if context.day_number == block.last_day and context.time >= context.today_at(
                 rules.extension_deadline

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from typing import Final, Literal
 
-from exchange.core.commands import NewOrder
+from exchange.core.auction import Candidate
+from exchange.core.commands import ExtendAon, NewOrder
 from exchange.core.events import Execution, RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order, by_priority
 from exchange.core.permissions import WORDS, lives_on, permissions_needed
 from exchange.core.records import BoardState
-from exchange.core.statistics import TradeKind
-from exchange.reference.rulebook import MAIN, BoardRules
+from exchange.reference.rulebook import MAIN, BoardRules, Phase
 
 TIME_REACHED: Final = "its ExpireTime has passed"
 
@@ -26,9 +26,10 @@ class Board(ABC):
         self.phase_name = ledger.context.phase_name
         self.phase = ledger.context.phase
         self.offers: frozenset[str] = frozenset()
-        self.kind = TradeKind(name, True, True, False, 1)
+        self.kind = ledger.context.trade_kinds[name]
         # Whether the security's price band applies.
         self.banded = False
+        self.odd_lots = False
         # True from the start of a call until its auction has run, however late that is.
         self.awaits_auction = False
         self.configure()
@@ -56,9 +57,26 @@ class Board(ABC):
         self.find_phase()
 
     def find_phase(self) -> None:
+        self.phase_name, self.phase = self._own(self.ledger.context.phase_names[self.track])
+
+    def is_open(self, phase_name: str) -> bool:
+        return self.rules.open_in is None or phase_name in self.rules.open_in
+
+    def phases_since(self, time: int) -> list[tuple[int, str, Phase]]:
+        """The phase at that time and those after it, with their starts. Before today's first, 0."""
         context = self.ledger.context
-        self.phase_name = context.phase_names[self.track]
-        self.phase = (self.rules.phases or context.rules.phases)[self.phase_name]
+        steps = [(0, list(context.rules.tracks[self.track])[-1])]
+        steps += [(step.time, step.phase) for step in context.history if step.track == self.track]
+        first = max([index for index, (start, _) in enumerate(steps) if start <= time])
+        return [(start, *self._own(name)) for start, name in steps[first:]]
+
+    def _own(self, name: str) -> tuple[str, Phase]:
+        """A security's flags can put it in another phase than the market's."""
+        phases = self.rules.phases or self.ledger.context.rules.phases
+        for flag, other in phases[name].instead.items():
+            if getattr(self.ledger.security, flag):
+                return other, phases[other]
+        return name, phases[name]
 
     def enter_phase(self) -> None:
         """Its track has moved on."""
@@ -79,9 +97,13 @@ class Board(ABC):
         """What market data may show of one side."""
         return []
 
-    def indicative(self) -> tuple[int, int] | None:
+    def indicative(self) -> Candidate | None:
         """The price and volume that a pending auction would have now."""
         return None
+
+    def imbalance(self) -> int:
+        """Demand less supply, while an auction is pending."""
+        return 0
 
     def save(self) -> BoardState | None:
         """What a snapshot needs besides the orders."""
@@ -92,7 +114,7 @@ class Board(ABC):
 
     def check_cancel(self, order: Order) -> None:
         self.check_offered("cancel")
-        self.check_phase("cancel")
+        self.check_phase("cancel", order.terms.market_maker)
 
     def check_offered(self, permission: str) -> None:
         if permission not in self.offers:
@@ -102,11 +124,13 @@ class Board(ABC):
                 "ATTRIBUTE", cause + (rules.cite(self.name) or rules.cite("order_types"))
             )
 
-    def check_phase(self, permission: str) -> None:
-        if permission not in self.phase.accepts:
+    def check_phase(self, permission: str, market_maker: bool = False) -> None:
+        phase = self.phase
+        if permission not in phase.accepts:
             raise self.wrong_phase(WORDS[permission])
-        open_in = self.rules.open_in
-        if open_in is not None and permission != "cancel" and self.phase_name not in open_in:
+        if phase.market_makers_only and not market_maker:
+            raise self.wrong_phase(f"{WORDS[permission]} from others than market makers")
+        if permission != "cancel" and not self.is_open(self.phase_name):
             raise self.wrong_phase(f"{self.name} orders")
 
     def check_entry(self, terms: NewOrder) -> None:
@@ -114,7 +138,7 @@ class Board(ABC):
         for permission in needed:
             self.check_offered(permission)
         for permission in needed:
-            self.check_phase(permission)
+            self.check_phase(permission, terms.market_maker)
         if terms.side not in self.phase.sides:
             raise self.wrong_phase(f"{terms.side} orders")
 
@@ -122,6 +146,12 @@ class Board(ABC):
         cause = f"{what} are not accepted in {self.phase.venue_state}"
         if self.phase.status == "closed":
             cause = f"the {'market' if self.track == MAIN else self.name + ' board'} is closed"
+            if (
+                self.ledger.context.timetable
+                and self.track == MAIN
+                and self.phase_name != self.ledger.context.rules.resting_phase
+            ):
+                cause += f": {self.phase.venue_state}"
         return self.refusal("PHASE", cause, self.phase_name)
 
     def refusal(self, code: str, cause: str, topic: str) -> RuleError:
@@ -138,6 +168,16 @@ class Board(ABC):
     ) -> Execution:
         self.withdraw(order)
         return self.ledger.finish(order, how, reason)
+
+
+class BlockBoard(Board):
+    """A board that auctions one all-or-none block at a time, under the operator's eye."""
+
+    @abstractmethod
+    def extend(self, request: ExtendAon) -> None: ...
+
+    @abstractmethod
+    def call_off(self) -> None: ...
 
 
 def limit_price(terms: NewOrder) -> int:

@@ -110,9 +110,10 @@ class BuyInBoard(Board):
         """Rule 10.6: the higher of the VWAP and the previous close, plus the premium."""
         ledger = self.ledger
         base = max(ledger.statistics.vwap() or 0, ledger.reference_price() or 0)
-        ticks = ledger.context.rules.tick_table(ledger.security.tick)
         return (
-            ticks.nearest(base + percent_of(base, self._rules().premium_percent)) if base else None
+            ledger.ticks.nearest(base + percent_of(base, self._rules().premium_percent))
+            if base
+            else None
         )
 
     def _publish(self) -> None:

@@ -7,6 +7,7 @@ from exchange.core.commands import NewOrder
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
+from exchange.reference.calendar import SECOND
 from exchange.reference.prices import percent_of, price_text, to_units
 from exchange.reference.rulebook import CrossingLimits, CrossingRules
 
@@ -20,6 +21,7 @@ class CrossingBoard(Board):
         self.check_entry(terms)
         self._check_contra(terms)
         self._check_limits(terms)
+        self._check_quantities(terms)
         try:
             self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
         except RuleError as error:
@@ -52,21 +54,41 @@ class CrossingBoard(Board):
         if other is None:
             self.ledger.stamp(order)
             self._waiting.append(order)
+            minutes = cast(CrossingRules, self.rules).lapse_minutes
+            if minutes is not None:
+                self.ledger.set_deadline(order, self.ledger.context.time + minutes * 60 * SECOND)
         else:
             self.withdraw(other)
             self.ledger.trade(order, other, limit_price(order.terms), order.leaves, self.kind)
 
+    def deadline_reached(self, order: Order) -> None:
+        self.end(order, "expired", "the other side did not enter the crossing in time")
+
+    def _facing(self, terms: NewOrder) -> list[Order]:
+        return [
+            order
+            for order in self._waiting
+            if order.terms.side != terms.side
+            and (order.terms.broker, order.terms.contra_broker)
+            == (terms.contra_broker, terms.broker)
+            and (order.terms.price, order.terms.settlement_date)
+            == (terms.price, terms.settlement_date)
+        ]
+
     def _other_side(self, terms: NewOrder) -> Order | None:
-        for order in self._waiting:
-            other = order.terms
-            if (
-                other.side != terms.side
-                and (other.broker, other.contra_broker) == (terms.contra_broker, terms.broker)
-                and (other.price, other.quantity) == (terms.price, terms.quantity)
-                and other.settlement_date == terms.settlement_date
-            ):
-                return order
-        return None
+        return next(
+            (order for order in self._facing(terms) if order.leaves == terms.quantity), None
+        )
+
+    def _check_quantities(self, terms: NewOrder) -> None:
+        facing = self._facing(terms)
+        if (
+            cast(CrossingRules, self.rules).refuses_mismatch
+            and facing
+            and self._other_side(terms) is None
+        ):
+            cause = f"the other side is for {facing[0].leaves}, not {terms.quantity}"
+            raise self.refusal("PARCEL", cause, self.name)
 
     def _check_contra(self, terms: NewOrder) -> None:
         context = self.ledger.context

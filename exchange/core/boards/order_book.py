@@ -1,41 +1,59 @@
-"""A board with a central order book: calls, their auctions, continuous trading and stops.
+"""A board with a central order book: what it accepts in each phase, its auctions and its stops.
 
-Whenever the board is not awaiting an auction, its book is uncrossed between commands.
+Whenever the board is not awaiting an auction, its regular book is uncrossed between commands.
 """
 
-from exchange.core import auction
-from exchange.core.boards.board import TIME_REACHED, Board
-from exchange.core.book import BookSide
+from typing import cast
+
+from exchange.core import allocation, auction, quotation
+from exchange.core.boards.board import TIME_REACHED, Board, levels_of
 from exchange.core.commands import NewOrder
+from exchange.core.continuous import Book
 from exchange.core.ledger import Ledger
-from exchange.core.matching import match, reachable, rest, shrink
-from exchange.core.order import Level, Order
+from exchange.core.matching import shrink
+from exchange.core.order import Level, Order, by_priority
 from exchange.core.permissions import check_lifetime
 from exchange.core.stops import StopBook
-from exchange.reference.prices import percent_of, price_text
+from exchange.reference.rulebook import OrderBookRules
 
 
 class OrderBookBoard(Board):
     def __init__(self, name: str, ledger: Ledger) -> None:
+        self.book = Book(ledger, ledger.context.trade_kinds[name])
+        self.stops = StopBook()
+        self._quoted = False
+        # Pre-close orders, until their session.
+        self.dormant: dict[int, Order] = {}
         super().__init__(name, ledger)
         self.banded = True
-        self.bids = BookSide(True)
-        self.asks = BookSide(False)
-        self.stops = StopBook()
-        self.awaits_auction = self.phase.matching == "call"
+        self.awaits_auction = self._in_call()
+
+    def configure(self) -> None:
+        super().configure()
+        rules = cast(OrderBookRules, self.rules)
+        self.odd_lots = rules.odd_lots
+        self._quoted = self.ledger.context.rules.quotation is not None
+        self.book.configure(self.kind, rules.minimum_fill)
 
     def enter(self, terms: NewOrder) -> None:
         ledger = self.ledger
         self.check_entry(terms)
         check_lifetime(ledger.context, terms)
+        self._check_price(terms)
         ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, False)
-        self._place(ledger.accept(terms), terms.minimum_fill)
+        order = ledger.accept(terms)
+        order.dormant = (
+            terms.time_in_force == "pre_close" and "activate_pre_close" not in self.phase.actions
+        )
+        self._place(order, terms.minimum_fill)
 
     def amend(self, order: Order, terms: NewOrder) -> None:
         """CSE 2022 rule 11.2. Only a smaller quantity keeps the order's place."""
         ledger, before = self.ledger, order.terms
-        self.check_phase("amend")
+        self.check_phase("amend", terms.market_maker)
         growth = terms.quantity - before.quantity
+        if terms.price != before.price:
+            self._check_price(terms)
         if growth > 0:
             ledger.check_cover(terms.account, order.buying, growth, False)
         if growth > 0 or terms.price != before.price or terms.stop_price != before.stop_price:
@@ -44,108 +62,135 @@ class OrderBookBoard(Board):
             self._place(order, None)
             return
         ledger.amend(order, terms)
-        if not order.unelected:
+        if order.level is not None:
             shrink(order, max(0, order.shown - order.leaves), -growth)
-
-    def deadline_reached(self, order: Order) -> None:
-        # CSE 2022 rule 1.4.2.3: a time that falls before the auction takes effect after it.
-        if self.phase.matching != "call":
-            self.end(order, "expired", TIME_REACHED)
 
     def withdraw(self, order: Order) -> None:
         if order.unelected:
             self.stops.remove(order)
+        elif order.dormant:
+            del self.dormant[order.id]
         else:
-            self._side(order.buying).remove(order)
+            self.book.remove(order)
 
     def restore(self, order: Order) -> None:
         if order.unelected:
             self.stops.add(order)
+        elif order.dormant:
+            self.dormant[order.id] = order
         else:
-            self._side(order.buying).add(order)
+            self.book.add(order)
+
+    def deadline_reached(self, order: Order) -> None:
+        if order.protection:
+            self.end(order, "cancelled", "a market order waits no longer")
+        elif not self._in_call() or self.phase.status == "pre_close":
+            # CSE 2022 rule 1.4.2.3: a time that falls before the open takes effect after it.
+            self.end(order, "expired", TIME_REACHED)
 
     def enter_phase(self) -> None:
-        phase = self.phase
-        if "auction" in phase.actions and self.ledger.trading():
-            self._run_auction()
-        elif "auction" in phase.actions:
-            for order in self.open_orders():
-                self._expire_if_due(order)
-        if phase.matching == "call":
+        actions = self.phase.actions
+        if self.awaits_auction and ("auction" in actions or "closing_auction" in actions):
+            if self.ledger.trading():
+                self._run_auction("closing_auction" in actions)
+            else:
+                for order in self.open_orders():
+                    self._expire_if_due(order)
+        if self._in_call():
             self.awaits_auction = True
+        if "activate_pre_close" in actions:
+            dormant, self.dormant = self.dormant, {}
+            for order in dormant.values():
+                order.dormant = False
+                self._place(order, None)
         self.resume()
 
     def resume(self) -> None:
         if self.phase.matching == "continuous" and self.ledger.trading():
             if self.awaits_auction:
-                self._run_auction()
-            self._elect_stops()
+                self._run_auction(False)
+            self._follow_trades(-1)
 
     def depth(self, buying: bool, levels: int) -> list[Level]:
-        if self.awaits_auction or not self.phase.shows_book:
+        missed_auction = self.awaits_auction and self.phase.matching != "call"
+        if missed_auction or not self.phase.shows_book:
             return []
-        return self._side(buying).top(levels)
+        if self.book.special.orders and self.book.special.policy == "blocks":
+            return levels_of(self.open_orders(), buying, levels)
+        return self.book.side(buying).top(levels)
 
-    def indicative(self) -> tuple[int, int] | None:
-        return self._equilibrium() if self.awaits_auction else None
+    def indicative(self) -> auction.Candidate | None:
+        if not self.awaits_auction:
+            return None
+        policy = self.ledger.context.rules.policies.auction_price
+        return auction.equilibrium(
+            self.book.bids, self.book.asks, policy, self._auction_reference()
+        )
 
-    def _side(self, buying: bool) -> BookSide:
-        return self.bids if buying else self.asks
+    def imbalance(self) -> int:
+        """At the indicative price, or with none over the whole book."""
+        found, book = self.indicative(), self.book
+        whole = auction.shown_within(book.bids, None) - auction.shown_within(book.asks, None)
+        return whole if found is None else found.imbalance
+
+    def nominal_price(self) -> int | None:
+        if not self.awaits_auction:
+            return quotation.nominal_price(self.ledger, self.book.bids, self.book.asks)
+        found = self.indicative()
+        return self._auction_reference() if found is None else found.price
+
+    def _auction_reference(self) -> int | None:
+        nominals = self.ledger.statistics.nominals
+        return nominals[-1] if nominals else self.ledger.reference_price()
+
+    def _in_call(self) -> bool:
+        return self.phase.matching == "call" and self.is_open(self.phase_name)
+
+    def _check_price(self, terms: NewOrder) -> None:
+        ledger, price, buying = self.ledger, terms.price, terms.side == "buy"
+        rules = ledger.context.rules
+        if price is None:
+            if (
+                terms.order_type == "market"
+                and not self.awaits_auction
+                and self.book.lacks_market(buying)
+            ):
+                raise self.refusal(
+                    "ATTRIBUTE", "there is no order on the other side", "market_order"
+                )
+        elif rules.quotation is not None:
+            quotation.check_near_nominal(price, self.nominal_price(), rules.quotation)
+            if not self.awaits_auction:
+                own, opposite = self.book.side(buying), self.book.side(not buying)
+                quotation.check_quote(ledger, terms, own, opposite, rules.quotation)
 
     def _place(self, order: Order, minimum_fill: int | None) -> None:
-        if order.unelected:
+        trades = self.ledger.trade_count
+        if self._quoted and order.terms.price is not None:
+            self.ledger.statistics.note_quote(order.terms.price)
+        if order.unelected or order.dormant:
             self.ledger.stamp(order)
-            self.stops.add(order)
+            self.restore(order)
         elif self.awaits_auction:
-            rest(order, self._side(order.buying), self.ledger)
+            self.book.rest(order)
         else:
-            self._execute(order, minimum_fill)
-            self.ledger.check_circuit_breaker()
-        if self.stops.count and not self.awaits_auction:
-            self._elect_stops()
+            self.book.execute(order, minimum_fill)
+        if not self.awaits_auction and (self.stops.count or self.book.special.orders):
+            self._follow_trades(trades)
 
-    def _execute(self, order: Order, minimum_fill: int | None) -> None:
-        """Trades an incoming order, then rests or ends what is left of it."""
-        ledger, terms = self.ledger, order.terms
-        opposite = self._side(not order.buying)
-        price, time_in_force = terms.price, terms.time_in_force
-        limit = self._protection_price(opposite) if price is None else price
-        if time_in_force == "fok":
-            found = reachable(order, opposite, limit, order.leaves)
-            if found < order.leaves:
-                ledger.finish(order, "cancelled", f"only {found} of this FOK order could trade")
-                return
-        elif minimum_fill is not None:
-            found = reachable(order, opposite, limit, minimum_fill)
-            if found < minimum_fill:
-                reason = f"only {found} could trade, and the minimum fill is {minimum_fill}"
-                ledger.finish(order, "expired", reason)
-                return
-        match(order, opposite, limit, ledger, self.kind)
-        if order.leaves == 0:
-            return
-        if price is None:
-            reason = f"nothing more is within the protection price of {price_text(limit)}"
-            ledger.finish(order, "cancelled", reason if limit else "the other side is empty")
-        elif time_in_force == "ioc":
-            ledger.finish(order, "cancelled", "the rest of this IOC order could not trade at once")
-        else:
-            rest(order, self._side(order.buying), ledger)
+    def _follow_trades(self, tried_at: int) -> None:
+        """Tries special terms after any trade since `tried_at`, and elects stops.
 
-    def _protection_price(self, opposite: BookSide) -> int:
-        """CSE 2022 rule 1.2.2. With an empty side, no touchline could lead to a trade."""
-        if opposite.best is None:
-            return 0
-        touchline = opposite.best.price
-        allowance = percent_of(touchline, self.ledger.context.rules.protection_percent)
-        return touchline + allowance * opposite.sign
-
-    def _elect_stops(self) -> None:
-        """CSE 2022 rule 1.3. Stops that an elected stop sets off queue behind those before them."""
+        Stops that an elected stop sets off queue behind those before them (CSE 2022 rule 1.3).
+        """
         ledger = self.ledger
         queue: list[Order] = []
         done = 0
         while ledger.trading():
+            if self.book.special.orders and tried_at != ledger.trade_count:
+                tried_at = ledger.trade_count
+                self.book.retry_special()
+                continue
             last = ledger.statistics.last
             if last is not None and self.stops.count:
                 queue += self.stops.take_met(last)
@@ -155,35 +200,31 @@ class OrderBookBoard(Board):
             done += 1
             order.unelected = False
             ledger.report("elected", order)
-            self._execute(order, order.terms.minimum_fill)
-            ledger.check_circuit_breaker()
+            self.book.execute(order, order.terms.minimum_fill)
         for order in queue[done:]:  # The circuit breaker came first, so these wait again.
             self.stops.add(order)
 
-    def _equilibrium(self) -> tuple[int, int] | None:
-        policies = self.ledger.context.rules.policies
-        return auction.equilibrium(self.bids, self.asks, policies, self.ledger.reference_price())
-
-    def _run_auction(self) -> None:
-        """CSE 2022 rule 4."""
-        ledger = self.ledger
+    def _run_auction(self, closing: bool) -> None:
+        ledger, book, found = self.ledger, self.book, self.indicative()
         self.awaits_auction = False
-        found = self._equilibrium()
+        refills: list[Order] = []
         if found is not None:
-            price, volume = found
-            policies = ledger.context.rules.policies
-            for buy, sell, quantity in auction.pair_off(self.bids, self.asks, policies, volume):
-                ledger.trade(buy, sell, price, quantity, self.kind)
+            policy = ledger.context.rules.policies.auction_allocation
+            for buy, sell, quantity in allocation.pair_off(
+                book.bids, book.asks, found, policy, ledger.lot
+            ):
+                ledger.trade(buy, sell, found.price, quantity, self.kind)
                 for order in (buy, sell):
                     shrink(order, quantity, quantity)
                     if order.shown == 0:
-                        self._side(order.buying).remove(order)
-        orders = self.open_orders()
-        for order in orders:
+                        book.remove(order)
+                        refills.append(order)
+            ledger.note_auction(found.price, closing)
+        for order in self.open_orders():
             self._end_if_only_for_auction(order)
-        refills = [o for o in orders if o.leaves and o.level is None and not o.unelected]
-        for order in refills:
-            self._execute(order, None)
+        for order in sorted(refills, key=by_priority):
+            if order.leaves:
+                book.trade_or_rest(order, None)
         ledger.check_circuit_breaker()
 
     def _end_if_only_for_auction(self, order: Order) -> None:

@@ -1,0 +1,102 @@
+"""Reads a trade that one broker enters whole: a NewOrderCross, or a seller's manual trade."""
+
+from typing import cast
+
+from msgspec.structs import replace
+
+from exchange.core.boards.board import Board
+from exchange.core.boards.direct import DirectBoard
+from exchange.core.commands import NewCross, NewOrder
+from exchange.core.eligibility import check_eligible
+from exchange.core.events import RuleError
+from exchange.core.listing import Listing
+from exchange.fix.message import Message
+from exchange.fix.timestamps import parse_timestamp
+from exchange.gateway import translation, validation
+from exchange.gateway.peer import Peer
+from exchange.gateway.vocabulary import SIDES
+from exchange.reference.rulebook import DirectRules
+
+
+def entered_by(board: Board) -> str | None:
+    return cast(DirectRules, board.rules).entered_by if isinstance(board, DirectBoard) else None
+
+
+def read_cross(listing: Listing, peer: Peer, message: Message, first_order_id: int) -> NewCross:
+    board, context, broker = _cross_board(listing, message), listing.context, peer.profile.broker
+    price = translation.read_scaled(message, 44)
+    if message.values[40] != "2" or price is None:
+        raise RuleError("ATTRIBUTE", "a cross is a limit order, with a Price(44)")
+    validation.check_prices(listing, board, price, None)
+    sides = {SIDES.get(side.values[54]): side for side in message.group(552)}
+    if sides.keys() != {"buy", "sell"} or sides["buy"].values[11] == sides["sell"].values[11]:
+        raise RuleError("ATTRIBUTE", "a cross has one buy and one sell, each with its own ClOrdID")
+    orders: list[NewOrder] = []
+    for side in SIDES.values():
+        fields = sides[side]
+        if fields.values[11] in peer.order_ids:
+            raise RuleError("DUPLICATE", f"the ClOrdID {fields.values[11]} has already been used")
+        account = validation.check_account(context, fields.get(1), broker)
+        check_eligible(listing.ledger.security, account, context.rules)
+        quantity = validation.check_quantity(listing, translation.read_quantity(fields, 38))
+        party = (
+            peer.comp_id,
+            fields.values[11],
+            first_order_id + len(orders),
+            broker,
+            account.account,
+        )
+        deal = (board.name, side, quantity)
+        orders.append(
+            NewOrder(listing.symbol, *party, *deal, "limit", price, cross_id=message.values[548])
+        )
+    buy, sell = orders
+    if buy.quantity != sell.quantity:
+        raise RuleError("LOT", f"the sides differ: {buy.quantity} and {sell.quantity}")
+    return NewCross(listing.symbol, peer.comp_id, buy, sell, _concluded(message))
+
+
+def manual_trade(
+    listing: Listing, sell: NewOrder, message: Message, buyers: dict[str, str]
+) -> NewCross:
+    """HKEX rule 520. It is booked to the buying broker's house account, or else its first."""
+    context, contra = listing.context, sell.contra_broker
+    if sell.side != "sell" or sell.order_type != "limit" or contra in (None, sell.broker):
+        cause = "the seller enters a manual trade, as a limit order that names the buying broker"
+        raise RuleError("ATTRIBUTE", cause + context.rules.cite(sell.board))
+    accounts = [account for account in context.accounts.values() if account.broker == contra]
+    if contra not in buyers or not accounts:
+        raise RuleError(
+            "ACCOUNT", f"there is no broker {contra} with a trading session and an account"
+        )
+    account = ([account for account in accounts if account.house] or accounts)[0]
+    check_eligible(listing.ledger.security, account, context.rules)
+    buy = replace(
+        sell,
+        session=buyers[account.broker],
+        client_id=f"{sell.board}-{sell.order_id}",
+        order_id=sell.order_id + 1,
+        broker=account.broker,
+        account=account.account,
+        side="buy",
+        contra_broker=sell.broker,
+    )
+    return NewCross(listing.symbol, sell.session, buy, sell, _concluded(message))
+
+
+def _cross_board(listing: Listing, message: Message) -> Board:
+    named = translation.read_board(message)
+    for board in listing.boards.values():
+        if entered_by(board) == "one_broker" and named in (
+            None,
+            listing.context.default_board,
+            board.name,
+        ):
+            return board
+    raise RuleError(
+        "ATTRIBUTE", f"this rulebook has no {f'{named} ' if named else ''}board for a NewOrderCross"
+    )
+
+
+def _concluded(message: Message) -> int:
+    return max(0, parse_timestamp(message.values[60]) or 0)
