@@ -61,6 +61,7 @@ class Running:
 
 def run_serve(path: Path, options: Options, ports: Ports, log_json: bool) -> None:
     configure_logs(log_json)
+    gc.disable()  # Starting makes a great many lasting objects, and no garbage.
     notes: list[Fault] = []
     folder = load_folder(path, notes)
     for note in notes:
@@ -100,6 +101,7 @@ async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncI
             # Orders live long and form no garbage cycles, so the collector has little to find.
             gc.freeze()
             gc.set_threshold(50_000, 50, 1000)
+            gc.enable()
             yield Running(venue, bound, None if given else token, stop_asked)
 
 

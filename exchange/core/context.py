@@ -27,6 +27,7 @@ class Context:
         self.session_owners: dict[str, str] = {}
         self.default_board = ""
         self.by_member = False
+        self.ticks = self.rules.tick_table()
         # By board.
         self.offers: dict[str, frozenset[str]] = {}
         self.trade_kinds: dict[str, TradeKind] = {}
@@ -56,6 +57,7 @@ class Context:
         self.rules = reference.rules
         self.accounts = {account.account: account for account in reference.accounts}
         self.session_owners |= reference.session_brokers
+        self.ticks = self.rules.tick_table()
         self.by_member = self.rules.policies.queue_priority == "member"
         self.default_board = next(iter(self.rules.boards))
         for name, board in self.rules.boards.items():

@@ -35,7 +35,7 @@ class Ledger:
         self.priority_count = 0
         # What validation reads. These change only between the gateway's batches.
         self.lot = 1
-        self.ticks = context.rules.tick_table(security.tick)
+        self.ticks = context.ticks
         self.band: tuple[int, int] | None = None
         self.checks_every_sale = True
         self.halt_reason: str | None = None

@@ -22,7 +22,7 @@ from exchange.core.ledger import Ledger
 from exchange.core.order import Order
 from exchange.core.permissions import check_trading
 from exchange.core.statistics import Statistics
-from exchange.reference.prices import to_units
+from exchange.reference.prices import TickTable, to_units
 from exchange.reference.records import Security
 from exchange.reference.rulebook import (
     MAIN,
@@ -199,7 +199,8 @@ class Listing:
         self.is_debt = security.kind == "debt"
         self.restricted = restriction_of(security, rules) is not None
         debt_tick = to_units(rules.yield_price_tick) if self.is_debt else None
-        ledger.ticks = rules.tick_table(security.tick or debt_tick)
+        tick = security.tick or debt_tick
+        ledger.ticks = self.context.ticks if tick is None else TickTable([], [tick])
         ledger.checks_every_sale = rules.holdings_check == "all" or self.is_debt or self.restricted
         ledger.set_band()
         ledger.set_trip_reference(ledger.trip_reference)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Literal
 
 from exchange.reference.faults import suggest
-from exchange.reference.prices import parse_scaled, to_units
+from exchange.reference.prices import MAX_DIGITS, parse_scaled, to_units
 from exchange.reference.sheets import Cell, column_key
 
 # The file's decimal mark, or None when its numbers do not show which it is.
@@ -74,6 +74,8 @@ def number(cell: Cell, mark: Mark) -> Decimal:
 
 
 def count(cell: Cell, mark: Mark) -> int:
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) <= MAX_DIGITS:
+        return int(cell)
     if isinstance(cell, str) and mark != "," and re.fullmatch(r"[1-9]\d{0,2}\.000", cell):
         mark = None
     # In a whole number, 1,000 can only be a thousand; 1.000 still depends on the file.
@@ -117,6 +119,8 @@ def text(cell: Cell, _: Mark = None) -> str:
 
 def identifier(cell: Cell, _: Mark = None) -> str:
     """A name that travels in a FIX field."""
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum() and len(cell) <= 64:
+        return cell
     value = text(cell)
     if not _IDENTIFIER.fullmatch(value):
         raise ValueError("must be 1 to 64 plain ASCII characters, with a letter or digit")

@@ -231,8 +231,6 @@ class Rulebook(Settings, frozen=True):
         """The ending of a refusal's sentence."""
         return f" ({self.citations[topic]})" if topic in self.citations else ""
 
-    def tick_table(self, own_tick: int | None = None) -> TickTable:
-        if own_tick is not None:
-            return TickTable([], [own_tick])
+    def tick_table(self) -> TickTable:
         bounds = [to_units(step.up_to) for step in self.ticks if step.up_to is not None]
         return TickTable(bounds, [to_units(step.tick) for step in self.ticks])

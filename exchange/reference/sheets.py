@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile, is_zipfile
@@ -36,6 +36,7 @@ class Sheet:
     separator: str | None
 
 
+@lru_cache(maxsize=1000)
 def column_key(heading: str) -> str:
     """`Previous Close`, `previous-close` and `PreviousClose` are one heading."""
     heading = unicodedata.normalize("NFKC", heading).replace("%", "percent")
@@ -90,7 +91,7 @@ def _delimited_rows(text: str, separator: str, path: Path) -> list[Row]:
             trimmed: list[Cell] = [cell.strip() for cell in cells]
             if any(trimmed) and not cells[0].startswith("# "):
                 rows.append((line, trimmed))
-            if not any("\0" in cell for cell in cells):
+            if not (cells and "\0" in cells[-1]):
                 line = reader.line_num + 1
     except csv.Error:
         pass

@@ -1,7 +1,6 @@
 """A running venue: recovers, takes up its folder and its clock, listens, and stops."""
 
 import asyncio
-import gc
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -95,11 +94,7 @@ def _recover(
         profiles=folder.sessions,
         dictionary=dictionary or Dictionary(FIX_DICTIONARY, partial=True),
     )
-    gc.disable()  # Recovery makes millions of lasting objects and no garbage.
-    try:
-        gateway, time, replayed = recover(journal, folder, make_gateway)
-    finally:
-        gc.enable()
+    gateway, time, replayed = recover(journal, folder, make_gateway)
     if time is not None:
         log.info("recovered", to=schedule.calendar.local(time).isoformat(), replayed=replayed)
     clock = start_clock(at, options.speed, time)

@@ -17,7 +17,7 @@ from support.folders import write_folder
 from support.naive import NaiveBook
 
 PREVENTION = ("off", "off", "cancel_newest", "cancel_oldest", "cancel_both")
-SEEDS = pytest.mark.parametrize("seed", range(5))
+SEEDS = pytest.mark.parametrize("seed", [0, 1, 2, 109, 115])
 
 
 RULES = {

@@ -188,7 +188,7 @@ class TwoSidedBlockBoard(BlockBoard):
 
     def _end_all(self, reason: str) -> None:
         orders, self.orders, self.parcel = self.orders, {}, None
-        for order in orders.values():
+        for order in [orders[side] for side in sorted(orders)]:
             self.ledger.finish(order, "cancelled", reason)
 
     def _announce(self, what: str, text: str) -> None:
