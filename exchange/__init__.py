@@ -1,5 +1,5 @@
 """Touchline: a stock exchange server that speaks FIX 4.4.
 
-The command line, files, FIX tags and HTTP routes are the public interface. Every module in this
-package is private.
+The command line, files, FIX tags, HTTP routes and the names in `exchange.testing.__all__` are the
+public interface. Everything else is private.
 """

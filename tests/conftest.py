@@ -3,7 +3,7 @@ import logging
 import pytest
 from hypothesis import settings
 
-from exchange.operations.logs import configure_logs
+from exchange.log import configure_logs
 
 pytest.register_assert_rewrite("support")
 

@@ -104,6 +104,7 @@ def serve(
     fix_engine: Annotated[
         FixEngine, Option(help="Whose session layer to use.")
     ] = FixEngine.asyncio,
+    test_mode: Annotated[bool, Option("--test-mode", help="Allow faults on demand.")] = False,
     log_json: Annotated[bool, Option("--log-json", help="Write logs as JSON lines.")] = False,
 ) -> None:
     """Run a venue."""
@@ -114,9 +115,91 @@ def serve(
         raise typer.BadParameter("must be above 0 and at most 1000000", param_hint="--speed")
     if clock is ClockKind.manual and speed != 1:
         raise typer.BadParameter("does not go with --clock manual", param_hint="--speed")
-    options = Options(data, at, 0 if clock is ClockKind.manual else speed, fix_engine.value)
+    options = Options(
+        data, at, 0 if clock is ClockKind.manual else speed, fix_engine.value, test_mode
+    )
     with reporting_errors():
         run_serve(folder, options, Ports(host, fix_port, http_port), log_json)
+
+
+@app.command()
+def script(
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Scripts, or folders of them.")],
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
+) -> None:
+    """Run scripted FIX sessions (exit 1 if one fails)."""
+    from exchange.cli.qa import run_scripts
+
+    with reporting_errors():
+        run_scripts(paths, junit)
+
+
+@app.command()
+def certify(
+    rulebook: RulebookName = "cse-2022",
+    sender: Annotated[str, Option(help="The broker's SenderCompID.")] = "BROKER1",
+    host: Host = "127.0.0.1",
+    fix_port: FixPort = 9878,
+    timeout: Annotated[float, Option(min=0, help="Seconds to wait for each step.")] = 300,
+    report: Annotated[Path, Option(metavar="FILE")] = Path("certification.md"),
+) -> None:
+    """Take a broker's own system through a checklist (exit 1 if it fails)."""
+    from exchange.cli.qa import run_certify
+
+    with reporting_errors():
+        run_certify(rulebook, sender, host, fix_port, timeout, report)
+
+
+@app.command()
+def flow(
+    folder: Folder,
+    session: Annotated[list[str] | None, Option(help="Trade as these; otherwise as all.")] = None,
+    rate: Annotated[float, Option(min=0.01, help="Requests a second.")] = 10,
+    count: Annotated[int | None, Option(min=1, help="Stop after this many.")] = None,
+    seed: int = 1,
+    host: Annotated[str, Option(help="The venue's address.")] = "127.0.0.1",
+    fix_port: FixPort = 9878,
+    password: Annotated[str | None, Option(envvar="EXCHANGE_FIX_PASSWORD")] = None,
+) -> None:
+    """Send simulated brokers' orders to a running venue."""
+    from exchange.cli.qa import run_flow
+
+    with reporting_errors():
+        run_flow(folder, session or [], (host, fix_port), rate, count, seed, password)
+
+
+@app.command()
+def lobster(file: Annotated[Path, Argument(help="A LOBSTER message file.")]) -> None:
+    """Replay real order flow, and count the executions that hit the same order."""
+    from exchange.cli.qa import run_lobster
+
+    with reporting_errors():
+        run_lobster(file)
+
+
+@app.command()
+def replay(
+    data: Annotated[Path, Argument(metavar="DATA", help="A venue's data folder.")],
+    at: Annotated[str | None, Option(metavar="TIME", help="Stop at this time.")] = None,
+    book: Annotated[str | None, Option(metavar="SYMBOL", help="Show its open orders.")] = None,
+    order: Annotated[str | None, Option(metavar="ID", help="An OrderID or a ClOrdID.")] = None,
+) -> None:
+    """Verify a journal, and show a book at any moment or an order's history."""
+    from exchange.cli.looking_back import run_replay
+
+    with reporting_errors():
+        run_replay(data, at, book, order)
+
+
+@app.command()
+def decode(
+    file: Annotated[Path | None, Argument(help="Without it, standard input.")] = None,
+) -> None:
+    """Print a FIX log with the names of its fields and values."""
+    from exchange.cli.looking_back import run_decode
+
+    with reporting_errors():
+        run_decode(file)
 
 
 @app.command()

@@ -15,9 +15,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from exchange.cli.qa import connect_brokers
 from exchange.cli.serve import Ports, Running, run, running
+from exchange.log import configure_logs
 from exchange.operations import views
-from exchange.operations.logs import configure_logs
 from exchange.operations.statistics import market_statistics
 from exchange.reference.folder import load_folder
 from exchange.reference.new_folder import (
@@ -28,13 +29,14 @@ from exchange.reference.new_folder import (
 )
 from exchange.reference.records import VenueFolder
 from exchange.reference.rulebook import Rulebook
-from exchange.testing.brokers import OrderFlow, SimulatedBroker, trade
-from exchange.testing.client import Client
+from exchange.testing.flow import OrderFlow, trade
 from exchange.testing.showcase import Showcase
 from exchange.venue.venue import Options
 
 _SIMULATED = {f"SIM{number}": f"SIMACC{number}" for number in range(1, 5)}
 _ORDERS_A_SECOND = 12
+# So that the books start with depth.
+_OPENING_BURST = 300
 _END_OF_DAY = 86_399
 # A board with hours of its own takes this many seconds over each step, starting now.
 _STEP_SECONDS = 60
@@ -43,7 +45,7 @@ _STEP_SECONDS = 60
 def run_demo(rulebook: str, ports: Ports) -> None:
     configure_logs(level=logging.WARNING)
     with _demo_folder(rulebook) as (folder, data):
-        run(_main(folder, Options(data), ports))
+        run(_main(folder, Options(data, test_mode=True), ports))
 
 
 @contextmanager
@@ -78,19 +80,17 @@ def _always_open(rules: Rulebook) -> str:
 async def _main(folder: VenueFolder, options: Options, ports: Ports) -> None:
     async with running(folder, options, ports) as up:
         print(f"{up.banner()}\n{_invitation(up)}", flush=True)
-        brokers = [
-            SimulatedBroker(
-                await Client.connect(ports.host, up.ports.fix, name, folder.comp_id), account
-            )
-            for name, account in _SIMULATED.items()
-        ]
-        flow, showcase = OrderFlow(up.venue.market, seed=1), Showcase(up.venue, *brokers[:2])
+        flow = OrderFlow(folder.reference, seed=1)
+        brokers = await connect_brokers(folder, flow, list(_SIMULATED), ports.host, up.ports.fix)
+        showcase = Showcase(up.venue, brokers[0], brokers[1], _SIMULATED)
         async with asyncio.TaskGroup() as group:
-            work = [trade(brokers, flow, _ORDERS_A_SECOND), showcase.run()]
+            work = [trade(brokers, flow, _ORDERS_A_SECOND, None, _OPENING_BURST), showcase.run()]
             tasks = [group.create_task(one) for one in work]
             await _show_market(up)
             for task in tasks:
                 task.cancel()
+        for broker in brokers:
+            broker.client.close()
 
 
 def _invitation(up: Running) -> str:

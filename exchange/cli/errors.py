@@ -8,7 +8,7 @@ import typer
 
 from exchange.journal.frames import JournalError
 from exchange.reference.faults import FolderError
-from exchange.venue.errors import StartError
+from exchange.venue.errors import StartError, VenueError
 
 BAD_INPUT = 2
 FAILED = 1
@@ -20,7 +20,7 @@ def reporting_errors() -> Iterator[None]:
         yield
     except FolderError as error:
         raise _exit(str(error), BAD_INPUT) from None
-    except (StartError, JournalError) as error:
+    except (StartError, JournalError, VenueError) as error:
         raise _exit(f"exchange: {error}", FAILED) from None
     except OSError as error:
         raise _exit(f"exchange: {error.filename or ''} {error.strerror}", FAILED) from None

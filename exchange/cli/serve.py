@@ -12,13 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import structlog
-
 from exchange.journal.file import FileJournal
+from exchange.log import configure_logs, log
 from exchange.operations import views
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
-from exchange.operations.logs import configure_logs
 from exchange.reference.faults import Fault
 from exchange.reference.folder import load_folder
 from exchange.reference.records import VenueFolder
@@ -27,8 +25,6 @@ from exchange.venue.venue import Options, listen, open_venue
 
 TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
 _DESCRIPTORS = 8192
-
-log = structlog.get_logger()
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,7 @@ def amended_terms(order: Order, request: AmendOrder, rules: Rulebook) -> NewOrde
     return replace(
         terms,
         client_id=request.client_id,
+        order_type=request.order_type if terms.order_type == "enhanced_limit" else terms.order_type,
         quantity=quantity,
         price=request.price,
         stop_price=request.stop_price if order.unelected else terms.stop_price,

@@ -18,7 +18,7 @@ def settle_due(ledger: Ledger) -> None:
                 and trade.kind.locks != "seller"
             ):
                 conclude(ledger, trade, "settled")
-            elif trade.status == "unsettled":
+            if trade.status == "unsettled" or can_still_fail(ledger, trade):
                 oldest_needed = min(oldest_needed, index)
     del ledger.past_days[:oldest_needed]
 
@@ -33,6 +33,21 @@ def conclude(ledger: Ledger, trade: Trade, status: TradeStatus) -> None:
         consortium.pool(ledger, trade.buy.terms.account, members, -1)
     else:
         ledger.depository.move(trade.buy.holding, trade.sell.holding, trade.quantity)
+        consortium.pool(ledger, trade.sell.terms.account, trade.sellers or {}, -1)
+
+
+def can_still_fail(ledger: Ledger, trade: Trade) -> bool:
+    """A block's shares are freed as its settlement day starts, before any failure is known."""
+    today = ledger.context.market_days[0]
+    return trade.status == "settled" and trade.kind.locks == "buyer" and trade.settles_on >= today
+
+
+def reopen(ledger: Ledger, trade: Trade) -> None:
+    members = trade.allocation or {}
+    trade.status = "unsettled"
+    consortium.pool(ledger, trade.buy.terms.account, members, 1)
+    consortium.earmark(ledger, members, 1)
+    trade.hold_shares(ledger.depository, trade.quantity)
 
 
 def known_days(ledger: Ledger) -> list[Statistics]:

@@ -14,7 +14,13 @@ from exchange.reference.rulebook import MAIN, OrderType, TimeInForce
 
 Side = Literal["buy", "sell"]
 CancellationGround = Literal[
-    "agreed", "declined", "unqualified_buyer", "custodian_rejected", "failed_settlement", "paid"
+    "agreed",
+    "declined",
+    "unqualified_buyer",
+    "custodian_rejected",
+    "failed_settlement",
+    "paid",
+    "error",
 ]
 
 
@@ -101,6 +107,8 @@ class Refused(_Command, frozen=True, tag=4, gc=False):
     client_id: str
     code: str
     cause: str
+    # A NewOrderCross has a ClOrdID on each side.
+    side_ids: tuple[str, ...] = ()
 
 
 class RefusedChange(SecurityCommand, frozen=True, tag=24):
@@ -218,6 +226,8 @@ class AskToCancelTrade(SecurityCommand, frozen=True, tag=19):
     broker: str
     number: int
     agrees: bool
+    # False when it answers the other broker's request.
+    asks: bool = True
 
 
 class CancelTrade(SecurityCommand, frozen=True, tag=20):

@@ -23,7 +23,7 @@ class Ledger:
         self.symbol = security.symbol
         self.context = context
         self.depository = Depository()
-        self.statistics = Statistics(security.previous_close)
+        self.statistics = Statistics(security.previous_close, next(iter(context.market_days), None))
         # Earlier days, oldest first, for as long as any of their trades is unsettled.
         self.past_days: list[Statistics] = []
         # For market data, which has shown these trades. Emptied each day.

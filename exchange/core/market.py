@@ -90,6 +90,7 @@ class Market:
         if isinstance(command, Configure):
             self.index_listings()
             self.indices.rebase(self.listings, self.context.rules)
+            self.repo_desk.configure()
         elif isinstance(command, StartDay):
             self.indices.rebase(self.listings, self.context.rules)
             self.repo_desk.start_day()

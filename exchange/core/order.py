@@ -26,6 +26,8 @@ class Order:
         # The order's place in time among its security's orders: lower is older.
         self.priority = 0
         self.shown = 0
+        # Set when a fill is cancelled, after which `filled` no longer shows that there was one.
+        self.minimum_met = False
         # A pre-close order before its session.
         self.dormant = False
         # The protection price of a market order that is waiting.

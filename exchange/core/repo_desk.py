@@ -66,6 +66,19 @@ class RepoDesk:
         repo.status, repo.substitution, repo.roll_over = "defaulted", None, None
         self._tell_both(repo, "DEFAULTED", f"the collateral is free in {holder.account}")
 
+    def configure(self) -> None:
+        """An edited folder may have taken an unmatched entry's account or session away."""
+        context = self._context
+        for entry in list(self.state.entries):
+            account = context.accounts.get(entry.account)
+            if (
+                account is None
+                or account.broker != entry.broker
+                or entry.session not in context.reference.session_brokers
+            ):
+                self.state.entries.remove(entry)
+                self._tell(entry, entry.terms, None, "ACCOUNT", "its account or session has gone")
+
     def start_day(self) -> None:
         for repo in self.state.repos.values():
             self._take_effect(repo)
@@ -88,7 +101,9 @@ class RepoDesk:
             check_change(self._listings, repo, entry)
             if entry.purpose == "roll_over":
                 needed = _top_up(repo.terms, terms)
-        if not entry.lends:
+        if entry.lends:
+            listing.ledger.check_cover(entry.account, True, needed, False)
+        else:
             listing.ledger.check_cleared(entry.account, needed, "repo_entry")
 
     def _own_repo(self, entry: EnterRepo) -> Repo:

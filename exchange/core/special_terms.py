@@ -25,7 +25,7 @@ class SpecialTerms:
             return False
         minimum = order.terms.minimum_fill is not None
         return order.terms.all_or_none or (
-            minimum and (self.policy == "blocks" or order.filled == 0)
+            minimum and (self.policy == "blocks" or _unfilled(order))
         )
 
     def match(self, order: Order, opposite: BookSide, limit: int, kind: TradeKind) -> list[Order]:
@@ -68,7 +68,10 @@ class SpecialTerms:
             if not opposite.within(level.price, limit):
                 break
             found += level.orders()
-        by_member = self._ledger.context.by_member
+        band, by_member = self._ledger.band, self._ledger.context.by_member
+        # These orders miss the opening auction, which can move the band away from them.
+        if band is not None and self.policy == "special_terms":
+            found = [other for other in found if band[0] <= _price(other) <= band[1]]
         ranks = {
             other: (
                 _price(other) * opposite.sign,
@@ -94,8 +97,12 @@ class SpecialTerms:
         terms = order.terms
         if terms.all_or_none or terms.time_in_force == "fok":
             return order.leaves
-        waits = self.policy == "special_terms" and order.filled == 0
+        waits = self.policy == "special_terms" and _unfilled(order)
         return min(terms.minimum_fill or 0, order.leaves) if waits else 0
+
+
+def _unfilled(order: Order) -> bool:
+    return order.filled == 0 and not order.minimum_met
 
 
 def _price(order: Order) -> int:

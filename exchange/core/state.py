@@ -35,6 +35,7 @@ class OrderState(Struct, array_like=True, gc=False):
     deadline: int | None
     dormant: bool
     protection: int
+    minimum_met: bool = False
 
 
 class TradeState(Struct, array_like=True):
@@ -52,6 +53,7 @@ class TradeState(Struct, array_like=True):
     asked_by: tuple[str, ...]
     allocation: dict[str, int] | None
     late: bool
+    sellers: dict[str, int] | None = None
 
 
 class DayState(Struct):
@@ -175,13 +177,17 @@ def _save_day(d: Statistics) -> DayState:
 
 def _save_order(o: Order) -> OrderState:
     figures = (o.leaves, o.filled, o.value, o.unelected, o.priority, o.shown, o.deadline)
-    return OrderState(o.terms, o.entry_day, o.status, *figures, o.dormant, o.protection)
+    return OrderState(
+        o.terms, o.entry_day, o.status, *figures, o.dormant, o.protection, o.minimum_met
+    )
 
 
 def _save_trade(t: Trade) -> TradeState:
     deal = (t.number, t.time, t.price, t.quantity, t.buy.id, t.sell.id, t.incoming_id)
     kind = (t.kind.board, t.kind.sets_prices, t.kind.counted, t.kind.locks)
-    return TradeState(*deal, kind, t.settles_on, t.status, t.asked_by, t.allocation, t.late)
+    return TradeState(
+        *deal, kind, t.settles_on, t.status, t.asked_by, t.allocation, t.late, t.sellers
+    )
 
 
 def _load_listing(listing: Listing, saved: ListingState) -> None:
@@ -211,6 +217,7 @@ def _load_order(ledger: Ledger, o: OrderState) -> Order:
     order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
     order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
     order.deadline, order.dormant, order.protection = o.deadline, o.dormant, o.protection
+    order.minimum_met = o.minimum_met
     return order
 
 
@@ -231,7 +238,7 @@ def _load_day(ledger: Ledger, saved: DayState, orders: dict[int, Order]) -> Stat
             saved.day or date.min,
             t.settles_on,
         )
-        trade.incoming_id, trade.status = t.incoming_id, t.status
+        trade.incoming_id, trade.status, trade.sellers = t.incoming_id, t.status, t.sellers
         trade.asked_by, trade.allocation, trade.late = t.asked_by, t.allocation, t.late
         if trade.kind.locks == "seller" and t.status == "unsettled":
             ledger.depository.commit(trade.buy.holding, True, t.quantity)

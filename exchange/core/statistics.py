@@ -56,6 +56,8 @@ class Trade:
         self.asked_by: tuple[str, ...] = ()
         # A buying consortium's members, who get the shares on settlement.
         self.allocation: dict[str, int] | None = None
+        # A selling consortium's members, who get them back if it is undone.
+        self.sellers: dict[str, int] | None = None
 
     def sets_prices(self) -> bool:
         return self.kind.sets_prices and self.status != "cancelled"
@@ -122,6 +124,9 @@ class Statistics:
         self.count = self.volume = self.turnover = self.priced_volume = self.priced_turnover = 0
         for trade in trades:
             self.record(trade)
+        priced = [trade for trade in trades if trade.kind.sets_prices]
+        if not any(trade.sets_prices() and trade.time == priced[-1].time for trade in priced):
+            self.closing_auction = None
 
     def vwap(self) -> int | None:
         volume = self.priced_volume

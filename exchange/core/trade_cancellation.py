@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange.core.clearing import conclude, find_trade, known_days
+from exchange.core.clearing import can_still_fail, conclude, find_trade, known_days, reopen
 from exchange.core.commands import AskToCancelTrade, CancelTrade
 from exchange.core.eligibility import restriction_of
 from exchange.core.events import CancellationNotice, RuleError, Stage
@@ -15,6 +15,7 @@ from exchange.reference.prices import percent_of, to_units
 
 _REASONS: Final = {
     "agreed": "both brokers asked for the trade to be cancelled",
+    "error": "the exchange has cancelled the trade as an error",
     "rejected": "the buyer rejected the trade",
     "unqualified_buyer": "the buyer was not a qualified investor",
     "custodian_rejected": "a custodian bank rejected the trade",
@@ -25,6 +26,8 @@ _REASONS: Final = {
 def ask(listing: Listing, request: AskToCancelTrade) -> None:
     day, trade = _unsettled(listing, request.number, request.broker)
     if _cancelled_by(listing, trade) == "buyer":
+        if not request.asks:
+            raise _refusal(listing, "ATTRIBUTE", "a manual trade stands unless it is rejected")
         _check_rejection(listing, trade, request.broker)
         _cancel(listing, day, trade, "rejected")
         return
@@ -52,8 +55,11 @@ def is_agreed(trade: Trade) -> bool:
 
 
 def decide(listing: Listing, decision: CancelTrade) -> None:
+    ground, found = decision.ground, find_trade(listing.ledger, decision.number)
+    if ground == "failed_settlement" and found and can_still_fail(listing.ledger, found[1]):
+        _check_ground(listing, *found, ground)
+        reopen(listing.ledger, found[1])
     day, trade = _unsettled(listing, decision.number, None)
-    ground = decision.ground
     if ground == "declined":
         _decline(listing, trade, "the exchange")
         return
@@ -61,7 +67,8 @@ def decide(listing: Listing, decision: CancelTrade) -> None:
     if ground == "paid":
         conclude(listing.ledger, trade, "settled")
     else:
-        _cancel(listing, day, trade, ground)
+        alone = ground == "agreed" and not is_agreed(trade)
+        _cancel(listing, day, trade, "error" if alone else ground)
 
 
 def _check_rejection(listing: Listing, trade: Trade, broker: str) -> None:
@@ -114,6 +121,7 @@ def _check_ground(listing: Listing, day: Statistics, trade: Trade, ground: str) 
 
 def _unfill(listing: Listing, order: Order, trade: Trade, reason: str) -> None:
     """The cancelled quantity does not return to the book, so an open order becomes smaller."""
+    order.minimum_met = True
     order.filled -= trade.quantity
     order.value -= trade.quantity * trade.price
     if order.leaves:
@@ -151,13 +159,13 @@ def _correct_closes(listing: Listing, changed: Statistics) -> None:
 
 def _cancel_uncovered_sales(listing: Listing, trade: Trade) -> None:
     """Newest first. Shares that the buyer has already sold on leave a short position."""
-    holding = trade.buy.holding
+    buyers = (trade.buy.terms.account, *(trade.allocation or ()))
     for order in reversed(listing.ledger.open_orders()):
         if (
-            order.holding is holding
+            order.terms.account in buyers
             and not order.buying
             and order.leaves
-            and holding.available() < 0
+            and order.holding.available() < 0
         ):
             listing.end(order, "cancelled", "the trade that brought its shares has been cancelled")
 

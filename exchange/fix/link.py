@@ -29,6 +29,10 @@ class Link:
         self.garbled = 0
         # Its socket has gone, though messages that came on it may still be waiting.
         self.broken = False
+        # Faults that a test has asked for.
+        self.silent_until = 0.0
+        self.to_spoil = 0
+        self.garbles = False
         # Why the connection is to be closed once its output has gone.
         self.ended: str | None = None
         self.frames: list[bytes] = []

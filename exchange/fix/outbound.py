@@ -3,9 +3,14 @@
 The owner stores what `take_kept` returns, with the numbers, before it sends the link's output.
 """
 
+from collections import deque
+from typing import Final
+
 from exchange.fix.codec import frame
 from exchange.fix.link import Link
 from exchange.fix.timestamps import RealTime
+
+TRACE_LENGTH: Final = 200
 
 
 class Outbound:
@@ -23,6 +28,8 @@ class Outbound:
         # Where another engine does the sending, nothing is delivered until `delivered` says so.
         self.needs_receipts = False
         self.changed = False
+        # The latest messages, each with whether it came in. They are for people, and not stored.
+        self.trace: deque[tuple[bool, bytes | str]] = deque(maxlen=TRACE_LENGTH)
         self._ids = f"\x0149={our_id}\x0156={their_id}\x0134="
         self._kept: list[bytes] = []
         self._first_kept = 0
@@ -32,13 +39,20 @@ class Outbound:
         number, link = self.next_out, self.link
         if link is not None and (link.broken or link.logout_sent is not None):
             link = None
-        if link is None and not keep:
+        if not keep and (
+            link is None or (msg_type in "01" and self.now.steady < link.silent_until)
+        ):
             return
         data = frame(f"35={msg_type}{self._ids}{number}\x0152={self.now.text}\x01{body}")
+        self.trace.append((False, data))
         self.next_out = number + 1
         self.changed = True
         if link is not None:
-            link.frames.append(data)
+            if link.to_spoil and keep:
+                link.to_spoil -= 1
+                link.frames.append(data[:-4] + b"???\x01" if link.garbles else b"")
+            else:
+                link.frames.append(data)
             link.last_sent = self.now.steady
         if keep:
             if not self._kept:

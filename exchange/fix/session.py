@@ -23,6 +23,8 @@ LOGOUT_TIMEOUT: Final = 2.0
 # FIX suggests a fifth of the heartbeat interval as a reasonable time in transit.
 _PATIENCE: Final = 1.2
 _SESSION_TYPES: Final = standard.NEVER_RESENT | {"3"}
+# Password, and the raw and secure data that can carry one.
+_SECRETS: Final = (554, 95, 96, 90, 91)
 _REVERSE_ROUTES: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 
 
@@ -54,6 +56,8 @@ class Session(Outbound):
     ) -> bool:
         """Answers a Logon that has passed `logon_fault`. `afresh` resets without being asked."""
         self.link = link
+        shown = [field(tag, value) for tag, value in logon.values.items() if tag not in _SECRETS]
+        self.trace.append((True, "".join(shown)))
         link.last_received = self.now.steady
         refusal = refusal or self._logon_refusal(logon, afresh)
         if refusal is None:
@@ -88,7 +92,12 @@ class Session(Outbound):
                 continue
             try:
                 text = link.framer.next()
-                return None if text is None else parse(text, self.dictionary)
+                if text is None:
+                    return None
+                message = parse(text, self.dictionary)
+                if message.type != "A":
+                    self.trace.append((True, text))
+                return message
             except GarbledError:  # Cases 2d, 2m, 2t and 3: the next good message shows the gap.
                 link.garbled += 1
                 garbled += 1
@@ -127,7 +136,7 @@ class Session(Outbound):
         if link.logout_sent is not None:
             if now - link.logout_sent >= LOGOUT_TIMEOUT:
                 self.end("no answer to our Logout")
-        elif interval == 0:
+        elif interval == 0 or now < link.silent_until:
             return
         elif link.test_request_sent is not None:
             if now - link.test_request_sent >= interval:

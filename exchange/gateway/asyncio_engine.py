@@ -20,6 +20,9 @@ class AsyncioEngine:
             lambda: Connection(self._host, self._sockets, self._active), sock=listener, backlog=1024
         )
 
+    def connection(self, comp_id: str) -> Connection:
+        return self._active[comp_id]
+
     def tick(self) -> None:
         for connection in list(self._sockets):
             if self._emptied is not None:

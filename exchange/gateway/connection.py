@@ -5,8 +5,6 @@ import socket
 from functools import partial
 from typing import cast
 
-import structlog
-
 from exchange.fix.codec import GarbledError, TooLongError
 from exchange.fix.link import Link
 from exchange.fix.message import Message, parse
@@ -15,6 +13,7 @@ from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
 from exchange.gateway.outlet import Outlet
 from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.peer import Peer
+from exchange.log import log
 
 LOGON_TIMEOUT = 10.0
 # Connections that have not logged on.
@@ -25,8 +24,6 @@ MESSAGES_PER_TURN = 200
 MAX_UNREAD_BYTES = 1 << 20
 _SHORTEST_MESSAGE = 20
 UNREADABLE = "a reset would lose reports that the venue cannot read now; call its operator"
-
-log = structlog.get_logger()
 
 
 class Connection(asyncio.Protocol):
@@ -88,6 +85,10 @@ class Connection(asyncio.Protocol):
 
     def abort(self) -> None:
         self._transport.abort()
+
+    def hold_output(self, seconds: float) -> None:
+        if self._outlet is not None:
+            self._outlet.hold(seconds)
 
     def log_out(self, text: str) -> None:
         if self._peer is None:

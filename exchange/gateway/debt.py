@@ -21,10 +21,12 @@ def negotiated_settlement(board: Board, message: Message) -> date | None:
     return parse_date(text) if text is not None and isinstance(board, CrossingBoard) else None
 
 
-def debt_price(listing: Listing, board: Board, message: Message, price: int | None) -> int | None:
+def debt_price(
+    listing: Listing, board: Board, message: Message, price: int | None, agreed: date | None
+) -> int | None:
     """The order's clean price, whether it gives that or a yield (CSE 2022 rule 2.1)."""
     security, cite = listing.ledger.security, listing.context.rules.cite("validation")
-    settlement = _settlement(listing, board, message)
+    settlement = _settlement(listing, board, message, agreed)
     if security.maturity is not None and settlement >= security.maturity:
         cause = f"{listing.symbol} matures on {security.maturity}, before it could settle"
         raise RuleError("HALTED", cause + cite)
@@ -50,7 +52,9 @@ def debt_fields(listing: Listing, execution: Execution) -> str:
     terms, trade, context = execution.terms, execution.trade, listing.context
     if trade is not None:
         return trade_money(listing, trade.settles_on, trade.price, trade.quantity, with_yield=True)
-    kind = context.trade_kinds[terms.board]
+    kind = context.trade_kinds.get(terms.board)
+    if kind is None:
+        return ""  # An edit has removed its board.
     settlement = terms.settlement_date or context.market_days[kind.settlement_days]
     security = listing.ledger.security
     if security.maturity is None or settlement >= security.maturity:
@@ -83,12 +87,13 @@ def yield_field(listing: Listing, settlement: date, price: int | None) -> str:
     return field(236, None if found is None else price_text(found))
 
 
-def _settlement(listing: Listing, board: Board, message: Message) -> date:
+def _settlement(listing: Listing, board: Board, message: Message, agreed: date | None) -> date:
+    """An amendment need not repeat the date that was `agreed`."""
     days, cite = listing.context.market_days, listing.context.rules.cite("validation")
     if not days:
         raise board.wrong_phase("orders")
     if isinstance(board, CrossingBoard):
-        chosen = negotiated_settlement(board, message)
+        chosen = negotiated_settlement(board, message) or agreed
         if chosen is None or chosen not in days:
             cause = (
                 "a debt crossing needs a SettlDate(64) on a market"

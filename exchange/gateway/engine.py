@@ -4,22 +4,19 @@ import socket
 from collections.abc import Awaitable, Callable
 from typing import Protocol
 
-import structlog
-
 from exchange.fix.resend import Sent
 from exchange.gateway.archive import read_sent
 from exchange.gateway.gateway import Gateway
 from exchange.gateway.peer import Peer
 from exchange.gateway.records import SessionRecord
 from exchange.journal.frames import JournalError
+from exchange.log import log
 
 Work = Callable[[], Awaitable[None]]
 # Hands output to a socket. It is called once that output is durable.
 Release = Callable[[], None]
 STOPPING = "the venue is stopping"
 _POSS_RESEND = "97=Y\x01"
-
-log = structlog.get_logger()
 
 
 class Host(Protocol):

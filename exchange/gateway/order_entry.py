@@ -1,6 +1,7 @@
 """Turns a broker's orders, amendments and cancellations into commands, or into refusals."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Final
 
 from exchange.core.boards.board import Board
@@ -105,12 +106,15 @@ class OrderEntry:
             peer.order_ids[command.client_id] = command.order_id
         elif isinstance(command, _WITHOUT_AN_ORDER) and command.client_id is not None:
             peer.order_ids.setdefault(command.client_id, NO_ORDER)
+            for side_id in command.side_ids if isinstance(command, Refused) else ():
+                peer.order_ids.setdefault(side_id, NO_ORDER)
 
     def _refused(self, peer: Peer, message: Message, client_id: str, error: RuleError) -> Command:
         order_id, symbol = peer.order_ids.get(message.get(41) or "", NO_ORDER), message.get(55)
         if order_id != NO_ORDER and symbol is not None and symbol in self._market.listings:
             return RefusedChange(symbol, peer.comp_id, client_id, order_id, error.code, error.cause)
-        return Refused(peer.comp_id, client_id, error.code, error.cause)
+        sides = [side.values[11] for side in message.group(552)] if message.type == "s" else []
+        return Refused(peer.comp_id, client_id, error.code, error.cause, tuple(sides))
 
     def _translate(self, peer: Peer, message: Message, client_id: str) -> Command:
         # A broker can always take its orders out, however fast it has been sending.
@@ -121,6 +125,9 @@ class OrderEntry:
         if not peer.within_rate():
             limit = peer.profile.max_messages_per_second
             raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
+        if message.type == "D" and peer.orders_to_refuse:
+            peer.orders_to_refuse -= 1
+            raise RuleError("TEST", "a tester asked the venue to refuse this order")
         if message.type == "D":
             return self._new_order(peer, message, client_id)
         if message.type == "s":
@@ -183,7 +190,8 @@ class OrderEntry:
         listing = validation.find_listing(self._market, message.values[55])
         validation.check_listed(listing)
         rules, named = listing.context.rules, translation.read_board(message)
-        board = validation.find_board(listing, named or self._board_of(listing, order_id))
+        standing = self._terms_of(listing, order_id)
+        board = validation.find_board(listing, named or (standing.board if standing else None))
         side, order_type = (
             translation.read_side(message),
             translation.read_order_type(message, rules),
@@ -191,7 +199,8 @@ class OrderEntry:
         quantity = validation.check_quantity(
             listing, translation.read_quantity(message, 38), odd_lot=board.odd_lots
         )
-        price, stop_price = _prices(listing, board, message, order_type)
+        agreed = standing.settlement_date if standing else None
+        price, stop_price = _prices(listing, board, message, order_type, agreed)
         time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
         return AmendOrder(
             listing.symbol,
@@ -215,14 +224,14 @@ class OrderEntry:
             debt.negotiated_settlement(board, message) if listing.is_debt else None,
         )
 
-    def _board_of(self, listing: Listing, order_id: int) -> str | None:
+    def _terms_of(self, listing: Listing, order_id: int) -> NewOrder | None:
         """The order may still be on its way to the core."""
         order = listing.ledger.orders.get(order_id)
         if order is not None:
-            return order.terms.board
+            return order.terms
         for job in reversed(self.jobs):
             if isinstance(job.command, NewOrder) and job.command.order_id == order_id:
-                return job.command.board
+                return job.command
         return None
 
     def _cancel(self, peer: Peer, message: Message, client_id: str) -> CancelOrder:
@@ -259,11 +268,11 @@ def read_selection(
 
 
 def _prices(
-    listing: Listing, board: Board, message: Message, order_type: str
+    listing: Listing, board: Board, message: Message, order_type: str, agreed: date | None = None
 ) -> tuple[int | None, int | None]:
     price, stop_price = translation.read_scaled(message, 44), translation.read_scaled(message, 99)
     if listing.is_debt:
-        price = debt.debt_price(listing, board, message, price)
+        price = debt.debt_price(listing, board, message, price, agreed)
     price = translation.fit_price(message, 44, price, order_type not in ("market", "stop"))
     stop_price = translation.fit_price(
         message, 99, stop_price, order_type in ("stop", "stop_limit")

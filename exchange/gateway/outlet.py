@@ -4,8 +4,6 @@ import asyncio
 import time
 from collections import deque
 
-import structlog
-
 from exchange.fix.link import Resend
 from exchange.fix.resend import Resender
 from exchange.fix.timestamps import timestamp_text
@@ -13,12 +11,11 @@ from exchange.gateway.archive import read_sent
 from exchange.gateway.engine import Host
 from exchange.gateway.peer import Peer
 from exchange.journal.frames import JournalError
+from exchange.log import log
 
 # A reader this far behind is dropped. Its reports wait in the journal until it asks for them.
 MAX_UNSENT_BYTES = 64 << 20
 _CLOSE_TIMEOUT = 10.0
-
-log = structlog.get_logger()
 
 
 class Outlet:
@@ -50,6 +47,15 @@ class Outlet:
         if self._waiting_bytes + self._transport.get_write_buffer_size() > self._most_unsent:
             log.warning("slow reader dropped", session=self._peer.comp_id)
             self._transport.abort()
+
+    def hold(self, seconds: float) -> None:
+        """A fault for tests: output waits as it would behind a resend."""
+
+        async def wait() -> None:
+            await asyncio.sleep(seconds)
+            self._write_waiting()
+
+        self._resending = self._resending or asyncio.create_task(wait())
 
     def abandon(self) -> None:
         if self._resending is not None:

@@ -22,6 +22,7 @@ class Peer:
         self.order_ids: dict[str, int] = {}
         # The venue's time when its sequence numbers last started from 1.
         self.last_reset = 0
+        self.orders_to_refuse = 0
         self._allowance = float(profile.max_messages_per_second)
         self._allowance_at = 0.0
 

@@ -19,7 +19,6 @@ from pathlib import Path
 from typing import Any
 
 import quickfix
-import structlog
 
 from exchange.fix.codec import BEGIN_STRING, GarbledError, split_frames
 from exchange.fix.link import Link, Resend
@@ -29,11 +28,10 @@ from exchange.gateway.engine import STOPPING, Host, Release, read_undelivered, s
 from exchange.gateway.gateway import ORDER_FLOW
 from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.peer import Peer
+from exchange.log import log
 
 STOCK_DICTIONARY = Path(sys.prefix, "share", "quickfix", "FIX44.xml")
 _MOST_DESCRIPTORS = 4096
-
-log = structlog.get_logger()
 
 
 class QuickFixEngine:

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Final
 
-import structlog
-
 from exchange.core.commands import MassCancel, Refused
 from exchange.core.events import (
     Announcement,
@@ -22,13 +20,13 @@ from exchange.gateway.debt import debt_fields
 from exchange.gateway.execution_report import execution_body, fill_id, order_status
 from exchange.gateway.order_entry import Request
 from exchange.gateway.peer import Peer
+from exchange.gateway.trade_entry import TRANSACTIONS
 from exchange.gateway.trade_reports import cancellation_body, repo_body
 from exchange.gateway.vocabulary import REFUSALS
+from exchange.log import log
 
 _ECHOED: Final = (11, 1, 55, 54, 38, 40, 59, 44, 99)
 _TRADE_REJECT_REASONS: Final = {"ACCOUNT": 1, "SYMBOL": 2, "ELIGIBILITY": 3}
-
-log = structlog.get_logger()
 
 
 def echo(message: Fields, tags: tuple[int, ...]) -> str:
@@ -128,7 +126,9 @@ class Reporter:
             peer.session.send("B", body + text_field(58, news.text))
 
     def _answer_trade_report(self, request: Request, outcome: str) -> None:
-        request.peer.session.send("AR", echo(request.message, (571, 487, 856, 527, 55)) + outcome)
+        known = request.message.get(487) in TRANSACTIONS
+        tags = (571, 487, 856, 527, 55) if known else (571, 856, 527, 55)
+        request.peer.session.send("AR", echo(request.message, tags) + outcome)
 
     def _refuse(self, request: Request, code: str, cause: str, order: Execution | None) -> None:
         peer, message = request.peer, request.message

@@ -22,9 +22,12 @@ _AGREES: Final = {"6": True, "2": True, "3": False}
 _LENDS: Final = {"1": True, "F": True, "2": False, "G": False}
 _CANCEL: Final = "1"
 _REPLACE: Final = "2"
+TRANSACTIONS: Final = (None, "0", _CANCEL, _REPLACE)
 
 
 def read_trade_report(market: Market, peer: Peer, message: Message, report_id: str) -> Command:
+    if message.get(487) not in TRANSACTIONS:
+        raise RuleError("ATTRIBUTE", "TradeReportTransType(487) must be 0, 1 or 2")
     sides = message.group(552)
     if sides and sides[0].get(336) == REPO:
         return _repo_entry(market, peer, message, report_id)
@@ -37,7 +40,8 @@ def read_trade_report(market: Market, peer: Peer, message: Message, report_id: s
     symbol, number = split_trade_id(name)
     if symbol != listing.symbol:
         raise RuleError("UNKNOWN_TRADE", f"{name} is not a trade in {listing.symbol}")
-    return AskToCancelTrade(symbol, peer.comp_id, report_id, peer.profile.broker, number, agrees)
+    broker, asks = peer.profile.broker, message.get(856) == "6"
+    return AskToCancelTrade(symbol, peer.comp_id, report_id, broker, number, agrees, asks)
 
 
 def split_trade_id(name: str) -> tuple[str, int]:

@@ -62,6 +62,7 @@ REFUSALS: Final = {
     "ELIGIBILITY": (99, 99),
     "PARCEL": (13, 99),
     "UNKNOWN_TRADE": (5, 1),
+    "TEST": (99, 99),
     "THROTTLE": (99, 99),
     "UNKNOWN_ORDER": (5, 1),
     "TOO_LATE": (4, 0),

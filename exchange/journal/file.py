@@ -18,17 +18,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-import structlog
-
 from exchange.journal import frames
 from exchange.journal.frames import DamageError, JournalError, TornTailError
+from exchange.log import log
 
 # A position is a segment's number above this many bits of offset.
 _OFFSET_BITS = 40
 _SNAPSHOTS_KEPT = 2
 _Result = TypeVar("_Result")
-
-log = structlog.get_logger()
 
 
 class FileJournal:
@@ -44,17 +41,8 @@ class FileJournal:
     def read_snapshot(self) -> bytes | None:
         if self._snapshot is None:
             return None
-        path = self._snapshot_path(self._snapshot)
         with self._explaining("read"):
-            data = path.read_bytes()
-        try:
-            frames.check_header(data, frames.SNAPSHOT_MAGIC, path)
-            state = frames.payload_at(data, frames.HEADER_SIZE)
-            if state is None:
-                raise DamageError(path, frames.HEADER_SIZE, "a checksum does not match")
-        except DamageError as error:
-            raise JournalError(f"{error}; move it away to recover from the journal") from None
-        return state
+            return _read_snapshot(self._snapshot_path(self._snapshot))
 
     def replay(self) -> Iterator[tuple[int, bytes]]:
         with self._explaining("read"):
@@ -217,3 +205,35 @@ def _write_whole(path: Path, data: bytes) -> None:
     finally:
         draft.unlink(missing_ok=True)
     _sync_folder(path.parent)
+
+
+def read_archive(folder: Path) -> Iterator[tuple[str, bytes]]:
+    """Every batch there has ever been, with its place. It takes no lock and changes nothing."""
+    paths = sorted(folder.glob("journal-*.log"))
+    for number, path in enumerate(paths, 1):
+        if path.name != f"journal-{number:06}.log":
+            raise JournalError(f"{folder / f'journal-{number:06}.log'} is missing")
+        data = path.read_bytes()
+        frames.check_header(data, frames.LOG_MAGIC, path)
+        try:
+            for offset, batch in frames.read_frames(data, path):
+                yield f"{path} at offset {offset}", batch
+        except TornTailError:
+            if path is not paths[-1]:
+                raise
+
+
+def check_snapshots(folder: Path) -> int:
+    return len([_read_snapshot(path) for path in folder.glob("snapshot-*.bin")])
+
+
+def _read_snapshot(path: Path) -> bytes:
+    data = path.read_bytes()
+    try:
+        frames.check_header(data, frames.SNAPSHOT_MAGIC, path)
+        state = frames.payload_at(data, frames.HEADER_SIZE)
+        if state is None:
+            raise DamageError(path, frames.HEADER_SIZE, "a checksum does not match")
+    except DamageError as error:
+        raise JournalError(f"{error}; move it away to recover from the journal") from None
+    return state

@@ -1,1 +1,1 @@
-"""The operator's HTTP API and the venue's logs."""
+"""The operator's HTTP API."""

@@ -14,6 +14,7 @@ from exchange.operations.depository_routes import DepositoryRoutes
 from exchange.operations.desk import http_status
 from exchange.operations.market_routes import MarketRoutes
 from exchange.operations.register_routes import RegisterRoutes
+from exchange.operations.session_routes import SessionRoutes
 from exchange.venue.sequencer import Sequencer
 
 
@@ -33,6 +34,7 @@ def make_app(venue: Sequencer, token: str) -> FastAPI:
         BoardRoutes(venue),
         DepositoryRoutes(venue),
         RegisterRoutes(venue),
+        SessionRoutes(venue),
     ):
         routes.add_to(api)
     # The interactive pages would load scripts from another site.

@@ -25,9 +25,9 @@ class Movement(Body):
 
 
 class Cancellation(Body):
-    ground: Literal["agreed", "unqualified_buyer", "custodian_rejected", "failed_settlement"] = (
-        "agreed"
-    )
+    ground: Literal[
+        "agreed", "error", "unqualified_buyer", "custodian_rejected", "failed_settlement"
+    ] = "agreed"
 
 
 class Party(BaseModel):

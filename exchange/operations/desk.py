@@ -1,11 +1,13 @@
 """How a route reaches the venue: it takes its turn there, and answers once that is durable."""
 
+import json
+import re
 from collections.abc import Awaitable, Callable
 from decimal import Decimal
 from typing import Annotated, TypeVar
 
 from fastapi import HTTPException
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from exchange.core.boards.board import Board
 from exchange.core.commands import Command
@@ -24,6 +26,14 @@ _NOT_FOUND = ("SYMBOL", "ACCOUNT", "UNKNOWN_TRADE")
 
 class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _storable(cls, body: object) -> object:
+        """JSON can spell half a character, which the journal could not store."""
+        if re.search("[\ud800-\udfff]", json.dumps(body, ensure_ascii=False, default=repr)):
+            raise HTTPException(422, "the body holds half of a surrogate pair, which is not text")
+        return body
 
 
 class Desk:

@@ -7,10 +7,8 @@ from fastapi import APIRouter, HTTPException
 from exchange.core.commands import HaltMarket, HaltSecurity, Weather
 from exchange.operations import statistics, views
 from exchange.operations.desk import Body, Desk
-from exchange.reference.calendar import SECOND
 
 _BOOK_DEPTH = 10
-_LONGEST_MOVE_DAYS = 400
 
 
 class ClockMove(Body):
@@ -53,18 +51,10 @@ class MarketRoutes(Desk):
         venue, to = self._venue, self._instant(move.to)
 
         async def act() -> views.Status:
-            if not venue.clock.manual:
-                raise HTTPException(
-                    409, "the clock is not manual; start the venue with --clock manual"
-                )
-            if to < venue.time:
-                now = self._time(venue.time)
-                raise HTTPException(409, f"{move.to} is before the venue's time, {now}")
-            if to - venue.time > _LONGEST_MOVE_DAYS * 86_400 * SECOND:  # A typo cannot be undone.
-                raise HTTPException(409, f"one move is at most {_LONGEST_MOVE_DAYS} days")
-            venue.clock.move_to(to)
-            await venue.advance(to)
-            venue.seal(even_if_empty=True)
+            try:
+                await venue.move_clock(to)
+            except ValueError as error:
+                raise HTTPException(409, str(error)) from None
             return views.status(venue)
 
         return await self._do(act)

@@ -10,8 +10,8 @@ from exchange.core.commands import AonNotice, Command, DeclareShort
 from exchange.core.listing import Listing
 from exchange.fix.timestamps import date_text
 from exchange.reference.prices import SCALE, price_text
-from exchange.testing.brokers import SimulatedBroker
-from exchange.testing.client import Pairs, utc_now
+from exchange.testing.flow import SimulatedBroker
+from exchange.testing.stream import Pairs, utc_now
 from exchange.venue.sequencer import Sequencer
 
 _BLOCK = 950_000
@@ -21,7 +21,14 @@ _COLLATERAL = 10_000
 
 
 class Showcase:
-    def __init__(self, venue: Sequencer, buyer: SimulatedBroker, seller: SimulatedBroker) -> None:
+    def __init__(
+        self,
+        venue: Sequencer,
+        buyer: SimulatedBroker,
+        seller: SimulatedBroker,
+        accounts: dict[str, str],
+    ) -> None:
+        self._accounts = accounts
         self._venue = venue
         self._buyer = buyer
         self._seller = seller
@@ -34,7 +41,9 @@ class Showcase:
         if board := self._board("GEMS.N0000", AonBoard):
             price = self._close("GEMS.N0000")
             await self._operate(
-                AonNotice("GEMS.N0000", board, "sell", self._seller.account, _BLOCK, price)
+                AonNotice(
+                    "GEMS.N0000", board, "sell", self._accounts[self._seller.broker], _BLOCK, price
+                )
             )
             await self._pair("GEMS.N0000", board, _BLOCK)
         if self._venue.market.context.rules.repo is not None and "PORT.D2045" in self._listings:
@@ -42,12 +51,12 @@ class Showcase:
         if board := self._board("SURF.N0000", BuyInBoard):
             price = self._close("SURF.N0000")
             await self._operate(
-                DeclareShort("SURF.N0000", board, self._buyer.account, _SHORT, price)
+                DeclareShort("SURF.N0000", board, self._accounts[self._buyer.broker], _SHORT, price)
             )
-            await self._buyer.place(_order("SURF.N0000", board, 1, _SHORT, price))
+            await self._place(self._buyer, _order("SURF.N0000", board, 1, _SHORT, price))
             while "sell" not in self._listings["SURF.N0000"].boards[board].phase.sides:  # noqa: ASYNC110
                 await asyncio.sleep(1)
-            await self._seller.place(_order("SURF.N0000", board, 2, _SHORT, price))
+            await self._place(self._seller, _order("SURF.N0000", board, 2, _SHORT, price))
 
     async def _pair(
         self, symbol: str, board: str, quantity: int, name_contra: bool = False
@@ -55,7 +64,9 @@ class Showcase:
         sides = ((self._seller, 2, self._buyer), (self._buyer, 1, self._seller))
         for broker, side, other in sides:
             contra = _contra(other) if name_contra else []
-            await broker.place(_order(symbol, board, side, quantity, self._close(symbol)) + contra)
+            await self._place(
+                broker, _order(symbol, board, side, quantity, self._close(symbol)) + contra
+            )
 
     def _repo(self, listing: Listing) -> None:
         today, cash = listing.context.market_days[0], _COLLATERAL * 95 * SCALE
@@ -63,8 +74,16 @@ class Showcase:
             terms: Pairs = [(571, "repo"), (570, "N"), (55, listing.symbol), (236, "0.08")]
             terms += [(917, date_text(today + timedelta(days=7))), (32, _COLLATERAL), (31, 95)]
             terms += [(75, date_text(today)), (60, utc_now()), (552, 1), (54, side), (37, "NONE")]
-            terms += [*_contra(other), (1, broker.account), (336, "REPO"), (921, price_text(cash))]
+            terms += [
+                *_contra(other),
+                (1, self._accounts[broker.broker]),
+                (336, "REPO"),
+                (921, price_text(cash)),
+            ]
             broker.client.send("AE", [*terms, (922, price_text(cash + 1457 * SCALE))])
+
+    async def _place(self, broker: SimulatedBroker, order: Pairs) -> None:
+        await broker.place([(1, self._accounts[broker.broker]), *order])
 
     async def _operate(self, command: Command) -> None:
         await self._venue.call(lambda: self._venue.execute(command))

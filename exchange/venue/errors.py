@@ -1,2 +1,6 @@
 class StartError(Exception):
     """The venue cannot start as asked. The message says why."""
+
+
+class VenueError(Exception):
+    """The venue refused a request, or could not be reached. The message says why."""

@@ -100,7 +100,8 @@ class Schedule:
         ends = [
             after
             for step, after in pairwise(main)
-            if rules.phases[step.phase].matching == "continuous"
+            for own in [{step.phase, *rules.phases[step.phase].instead.values()}]
+            if any(rules.phases[name].matching == "continuous" for name in own)
         ]
         return [
             Step(end.time - back * rules.closing_sample_seconds * SECOND, SAMPLES, "")

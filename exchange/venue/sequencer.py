@@ -10,8 +10,6 @@ from collections.abc import Awaitable, Callable
 from datetime import time as time_of_day
 from typing import TypeVar
 
-import structlog
-
 from exchange.core.commands import Command, EnterPhase, RunTimers
 from exchange.core.market import Job, digest
 from exchange.core.state import save_market
@@ -20,6 +18,8 @@ from exchange.gateway.gateway import Gateway
 from exchange.gateway.peer import Peer
 from exchange.gateway.records import SessionRecord
 from exchange.journal.interface import Journal
+from exchange.log import log
+from exchange.reference.calendar import SECOND
 from exchange.venue.clock import Clock, real_time
 from exchange.venue.committer import Committer
 from exchange.venue.partitions import PartitionQueues
@@ -29,9 +29,8 @@ from exchange.venue.schedule import Due, Schedule
 # Matching waits for the disk once this many commands are not yet durable.
 _MAX_BACKLOG = 20_000
 _COMMANDS_PER_TURN = 200
+_LONGEST_MOVE_DAYS = 400
 _Result = TypeVar("_Result")
-
-log = structlog.get_logger()
 
 
 class Sequencer:
@@ -49,6 +48,7 @@ class Sequencer:
         self.schedule = schedule
         self.clock = clock
         self.time = start
+        self.test_mode = False
         self.engine: Engine | None = None
         self.partitions = PartitionQueues(gateway.market)
         self.committer = Committer(journal, gateway)
@@ -122,6 +122,18 @@ class Sequencer:
             else:
                 self._set_time(to)
                 return
+
+    async def move_clock(self, to: int) -> None:
+        if not self.clock.manual:
+            raise ValueError("the clock is not manual; start the venue with --clock manual")
+        asked, now = (self.schedule.calendar.local(time).isoformat() for time in (to, self.time))
+        if to < self.time:
+            raise ValueError(f"{asked} is before the venue's time, {now}")
+        if to - self.time > _LONGEST_MOVE_DAYS * 86_400 * SECOND:  # A typo cannot be undone.
+            raise ValueError(f"one move is at most {_LONGEST_MOVE_DAYS} days")
+        self.clock.move_to(to)
+        await self.advance(to)
+        self.seal(even_if_empty=True)
 
     def next_step(self) -> Due:
         if self._next_step is None:

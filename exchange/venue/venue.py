@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-import structlog
-
 from exchange.bundled import FIX_DICTIONARY
 from exchange.core.commands import Configure
 from exchange.fix.dictionary import Dictionary
@@ -19,6 +17,7 @@ from exchange.gateway.asyncio_engine import AsyncioEngine
 from exchange.gateway.engine import Engine
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
+from exchange.log import log
 from exchange.reference.records import VenueFolder
 from exchange.venue.clock import start_clock
 from exchange.venue.edits import check_edits, ignored_edits, is_edited
@@ -29,8 +28,6 @@ from exchange.venue.sequencer import Sequencer
 
 _TICK_SECONDS = 0.05
 
-log = structlog.get_logger()
-
 
 @dataclass(frozen=True)
 class Options:
@@ -39,6 +36,7 @@ class Options:
     # 0 is the manual clock.
     speed: float = 1
     fix_engine: Literal["asyncio", "quickfix"] = "asyncio"
+    test_mode: bool = False
 
 
 def listen(host: str, port: int, purpose: str) -> socket.socket:
@@ -60,6 +58,7 @@ async def open_venue(
 ) -> AsyncIterator[Sequencer]:
     """Leaving the block is a clean stop. A journal that fails ends the block with its error."""
     venue, fresh = _recover(folder, options, journal, dictionary)
+    venue.test_mode = options.test_mode
     engine = _engine(venue, folder, options)
     try:
         async with asyncio.TaskGroup() as group:

@@ -70,6 +70,7 @@ def test_the_shares_are_locked_until_settlement(v):
     )
     v.clock("09:00", "2022-03-14")
     assert v.balances("A1") == (2 * HELD, 0, 2 * HELD)
+    v.clock("09:00", "2022-03-15")
     assert v.refused("/trades/ABC-1/cancel", ground="failed_settlement").startswith("UNKNOWN_TRADE")
 
 
@@ -216,3 +217,21 @@ def test_only_the_government_sells_as_a_consortium_or_to_a_short_list(v):
     ]
     v.post("/aon-blocks/ABC/withdraw")
     assert (v.holding("POOL2"), v.holding("A3"), v.book(more=AON)) == ((0, 0), (HELD, 0), "|")
+
+
+def test_settlement_can_fail_on_its_own_day_and_each_member_is_put_back(v):
+    halves = {"A2": HELD // 2, "A3": HELD // 2}
+    open_sale(v, account="POOL2", consortium=halves)
+    v.post("/aon-blocks/ABC/consortia", account="POOL1", members={"A1": HELD - 1, "F1": 1})
+    v.buy(HELD, 50, AON, account="POOL1")
+    v.clock("10:00", "2022-03-14")
+    v.restart(cleanly=True)
+    onward = v.sell(1, 100, by="B1", account="F1")
+    v.post("/trades/ABC-1/cancel", ground="failed_settlement")
+    assert onward.story == "new, cancelled"
+    assert [v.balances(name) for name in ("A1", "A2", "A3")] == [(HELD, 0, HELD)] * 3
+    assert [v.balances(name)[0] for name in ("POOL1", "POOL2", "F1")] == [0] * 3
+
+
+def test_half_a_character_is_refused_before_it_reaches_the_journal(v):
+    assert "surrogate" in v.refused("/aon-blocks/ABC/extend", broker="\ud800", minutes=5)

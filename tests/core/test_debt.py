@@ -10,6 +10,7 @@ from exchange.reference.prices import price_text
 from exchange.reference.records import Security
 
 from support.floor import GTC, board
+from support.folders import write_folder
 
 SPOT, TOM = board("SPOT"), board("TOM")
 SECURITIES = """\
@@ -187,3 +188,24 @@ def test_the_fees_for_an_unqualified_buyer(v):
     assert [(fee["broker"], fee["amount"]) for fee in v.get("/fees")] == [
         ("B1", f"{amount}.00") for amount in (10_000, 15_000, 25_000, 15_000)
     ]
+
+
+def test_a_crossings_amendment_need_not_repeat_its_date(v):
+    order = v.buy(200_000, 100, board("CROSSING", "B2") + "64=20220308|")
+    assert v.amend(order, 200_000, 101).reports[-1].pick(150, 64) == ("5", "20220308")
+
+
+def test_an_order_has_a_status_after_its_board_has_gone(v):
+    order = v.buy(10, 100, SPOT)
+    v.clock("15:00")
+    tables = {"securities": SECURITIES, "accounts": ACCOUNTS, "holdings": HOLDINGS}
+    write_folder(v.folder, rulebook="hkex-2008", **tables)
+    v.restart(cleanly=True)
+    v.restart(cleanly=True)
+    assert v.ask("B1", "H", f"11={order.id}|55=ABC|54=1|")[0][39] == "C"
+
+
+def test_a_consortiums_members_must_be_eligible(v):
+    notice = {"symbol": "USD", "side": "buy", "account": "F1", "quantity": 100_000, "price": "10"}
+    members = {"F2": 50_000, "A3": 50_000}
+    assert v.refused("/aon-notices", **notice, consortium=members).startswith("ELIGIBILITY")

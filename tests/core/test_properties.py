@@ -108,7 +108,7 @@ def test_shares_are_conserved_and_no_book_is_ever_crossed(tight, seed):
 
 def test_the_flow_reaches_every_board_and_outcome(tight):
     seen = set()
-    for seed in range(12):
+    for seed in range(16):
         market = new_market(tight)
         for command, time in commands(tight, seed):
             for event in run(market, command, time).events:

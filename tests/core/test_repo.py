@@ -188,3 +188,26 @@ def test_on_default_the_lender_keeps_the_collateral(v):
         "DEFAULTED",
         "TOO_LATE: REPO1 is already defaulted",
     )
+
+
+@pytest.mark.parametrize("row", ["", "A2,B3,yes,\n"])
+def test_an_entry_goes_when_its_account_does(v, row):
+    enter(v, "B2", False)
+    accounts = TABLES["accounts"].replace("A2,B2,yes,\n", row)
+    write_folder(v.folder, **TABLES | {"accounts": accounts}, holdings="account,symbol,quantity\n")
+    v.restart(cleanly=True)
+    assert (enter(v, "B1", True), v.get("/repos"), notices(v, "B2")) == (None, [], ["ACCOUNT"])
+
+
+def test_a_foreign_lender_needs_headroom(venue):
+    v = venue(
+        securities="symbol,kind,coupon_percent,maturity,issued,foreign_limit_percent\n"
+        "ABC,debt,10,2030-01-01,1000000,10.05\nXYZ,,,,,\n",
+        accounts="account,broker,house,foreign\nA1,B1,yes,yes\nA2,B2,yes,\nA3,B3,,\n",
+        agreements="broker,counterparty\nB2,B1\n",
+    )
+    assert [enter(v, "B1", True, {32: size}) for size in (501, 500)] == ["FOREIGN_LIMIT", None]
+
+
+def test_an_unknown_transaction_type_is_refused(v):
+    assert enter(v, "B1", True, {487: 999999999999}) == "ATTRIBUTE"

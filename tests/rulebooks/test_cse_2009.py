@@ -265,3 +265,11 @@ def test_the_shares_stay_locked_with_the_seller_until_it_is_paid(start, path, bo
     assert (v.balances("A2")[:2], v.balances("A1")[0]) == ((HELD, PARCEL), HELD)
     v.post(f"/trades/ABC-1/{path}", **body)
     assert (v.balances("A2")[:2], v.balances("A1")[0]) == ((HELD - bought, 0), HELD + bought)
+
+
+def test_a_block_needs_a_real_contra_broker_and_a_beaten_bid_frees_its_headroom(start):
+    v = start(securities=abc(issued=1_000_000, foreign_limit_percent=6))
+    assert v.sell(PARCEL, 250, board("AON", "NOBODY")).story == "ACCOUNT"
+    v.sell(PARCEL, 250, board("AON", "B1"))
+    v.buy(PARCEL, 250, board("AON", "B2"), account="F1")
+    assert v.buy(PARCEL, 260, AON, by="B2", account="F2").story == "new"

@@ -216,3 +216,43 @@ def test_the_buyer_may_reject_a_manual_trade_until_its_session_ends(start):
     v.clock("14:30")
     assert v.ask_to_cancel("B1", "ABC-2") == "TOO_LATE"
     assert [sell.story for sell in sells] == ["new, 100@24, trade cancelled", "new, 100@24"]
+
+
+def test_only_a_rejection_undoes_a_manual_trade_and_it_takes_no_other_terms(start):
+    v, manual = start(), board("MANUAL", "B1")
+    v.sell(100, 24, manual)
+    assert [v.ask_to_cancel("B1", "ABC-1", kind) for kind in (2, 3)] == ["ATTRIBUTE"] * 2
+    assert [v.sell(100, 24, manual + more).story for more in ("59=1|", "18=G|")] == [
+        "ATTRIBUTE"
+    ] * 2
+
+
+def test_direct_business_is_limited_by_when_it_was_concluded(start):
+    v, in_trading = start(at="16:01"), "20220307-07:57:00"
+    tries = [v.cross(100, 100, in_trading), v.cross(100, 100), v.cross(100, 1000)]
+    assert [deal.story for deal in tries] == ["BAND", "new, 100@100", "BAND"]
+
+
+def test_a_cancelled_auction_trade_no_longer_sets_the_close(start):
+    v = start(at="16:01")
+    v.buy(100, 25)
+    v.sell(100, 25)
+    v.clock("16:11")
+    v.post("/trades/ABC-1/cancel", ground="error")
+    assert v.figure("close") == "24"
+
+
+def test_a_typhoon_in_extended_trading_closes_on_the_prices_of_that_time(start):
+    v = start(at="13:00", securities=abc(extended_trading="yes"))
+    v.post("/weather", signal="typhoon_8", state="on")
+    v.clock("13:10")
+    v.trade(100, 101)
+    v.clock("16:11")
+    assert v.figure("close") == "101"
+
+
+def test_an_order_amended_as_a_limit_order_no_longer_sweeps(start):
+    v = start()
+    v.sell(100, 24.1)
+    v.sell(100, 24.15)
+    assert v.amend(v.buy(200, 24, kind=7), 200, 24.15, changes={40: 2}).story == "new, BAND"

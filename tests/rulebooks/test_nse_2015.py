@@ -250,3 +250,27 @@ def test_error_accounts_and_their_quarterly_report(start):
         *((n, ["weekly"]) for n in range(5, 15)),
     ]
     assert [(row["week"], row["week_total"]) for row in second] == [("2022-W13", "-550000.00")]
+
+
+def test_a_minimum_stays_met_when_its_fill_is_cancelled(venue):
+    v = venue(rulebook="nse-2015", at="11:00")
+    v.sell(200, 100)
+    v.buy(1000, 100, "110=100|")
+    v.post("/trades/ABC-1/cancel", ground="error")
+    v.restart(cleanly=True)
+    assert v.sell(50, 100).story == "new, 50@100"
+
+
+def test_special_terms_do_not_trade_outside_the_band_that_the_open_sets(venue):
+    v = venue(rulebook="nse-2015", at="09:40")
+    v.sell(1000, 95, "18=G|")
+    v.buy(10, 105)
+    v.sell(10, 105)
+    v.clock("10:16")
+    assert (v.figure("open"), v.buy(1000, 100).story) == ("105", "new")
+
+
+def test_a_refused_cross_spends_its_ids(venue):
+    v = venue(rulebook="nse-2015", at="11:00")
+    fields = f"11={v.cross(10, 200).id}|1=A1|55=ABC|54=1|38=1|40=2|44=99|60=20220307-10:00:00|"
+    assert v.ask("B1", "D", fields)[0][58].startswith("DUPLICATE")

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from exchange.fix.dictionary import BODY, Dictionary
 from exchange.journal.file import FileJournal
-from exchange.operations.logs import configure_logs
+from exchange.log import configure_logs
 from exchange.reference.folder import load_folder
 from exchange.venue.venue import Options, listen, open_venue
 

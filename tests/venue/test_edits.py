@@ -106,3 +106,15 @@ def test_a_session_cannot_be_given_to_another_broker(venue):
         FolderError, match="B1 holds the orders and reports of B1; give B2 a new comp_id"
     ):
         edit(v, sessions="comp_id,broker\nB1,B2\n")
+
+
+def test_a_security_added_during_the_day_dates_its_trades(venue):
+    v = venue()
+    securities, holdings = FILES["securities.csv"], FILES["holdings.csv"]
+    write_folder(
+        v.folder, securities=securities + "NEW,10,1000\n", holdings=holdings + "A2,NEW,500\n"
+    )
+    v.restart(cleanly=True)
+    v.trade(10, 10, "NEW")
+    v.restart(cleanly=True)
+    assert v.ask("B1", "AD", "568=a|569=0|580=1|75=20220307|")[1][75] == "20220307"

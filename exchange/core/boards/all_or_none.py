@@ -152,6 +152,7 @@ class AonBoard(BlockBoard):
         members = self._members(initial) or self._members(contra)
         trade = ledger.trade(initial, contra, limit_price(contra.terms), initial.leaves, self.kind)
         trade.allocation = members or None
+        trade.sellers = None if initial.buying else block.notice.consortium or None
         self.block = self.initial = self.contra = None
         result = f"{trade.quantity} traded at {price_text(trade.price)}."
         ledger.announce(f"AON block in {ledger.symbol} concluded", result)

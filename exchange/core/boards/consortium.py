@@ -1,5 +1,6 @@
 """Several investors behind one special account in an AON block (CSE 2022 rules 7.6, 7.7)."""
 
+from exchange.core.eligibility import check_eligible
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
 
@@ -14,6 +15,8 @@ def check_members(
         )
     if account in members:
         raise RuleError("ACCOUNT", f"{account} is the special account, so cannot be a member{cite}")
+    for member in members:
+        check_eligible(ledger.security, ledger.context.accounts[member], ledger.context.rules)
     total = sum(members.values())
     if total != block:
         raise RuleError("PARCEL", f"the members' quantities come to {total}, not {block}{cite}")

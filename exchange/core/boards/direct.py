@@ -7,6 +7,8 @@ from exchange.core.commands import NewCross, NewOrder
 from exchange.core.continuous import Book
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
+from exchange.core.permissions import permissions_needed
+from exchange.core.quotation import check_near_nominal
 from exchange.reference.calendar import SECOND
 from exchange.reference.prices import price_text
 from exchange.reference.rulebook import DirectRules
@@ -23,11 +25,12 @@ class DirectBoard(Board):
             raise self.wrong_phase(f"{self.name} trades")
         reported = cast(DirectRules, self.rules).report_minutes is not None
         concluded = min(deal.concluded, context.time) if reported else context.time
-        if (
-            self.phase.matching == "continuous"
-            and book is not None
-            and not self._before_trading(concluded)
-        ):
+        for permission in permissions_needed(deal.sell):
+            self.check_offered(permission)
+        if context.rules.quotation is not None:
+            nominal = ledger.statistics.last or ledger.reference_price()
+            check_near_nominal(price, nominal, context.rules.quotation)
+        if book is not None and not self._before_trading(concluded):
             low, high = self._range(book)
             if not (low or price) <= price <= (high or price):
                 bounds = (
@@ -62,10 +65,8 @@ class DirectBoard(Board):
             return bid, ask
         if check == "at_quotes":  # HKEX rule 518: with one side empty, only at the other's price.
             return bid or ask, ask or bid
-        close, quotation = (
-            ledger.reference_price(),
-            ledger.context.rules.quotation,
-        )  # HKEX rule 526(3)
+        # HKEX rule 526(3)
+        close, quotation = ledger.reference_price(), ledger.context.rules.quotation
         prices = [price for price in (bid, ask, *ledger.statistics.quote_range) if price]
         if close is not None and quotation is not None:
             prices += [ledger.ticks.step(close, way * quotation.spreads_away) for way in (-1, 1)]

@@ -53,7 +53,7 @@ class TwoSidedBlockBoard(BlockBoard):
             self._check_initial(terms)
         else:
             self._check_bid(parcel, terms)
-        self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
+        self._check_cover(terms, standing)
         if parcel is not None and standing is not None:
             parcel.bettered = terms.side
             parcel.bidders.append(terms.broker)
@@ -122,6 +122,18 @@ class TwoSidedBlockBoard(BlockBoard):
     def load(self, state: BoardState) -> None:
         self.parcel = cast(Parcel, state)
 
+    def _check_cover(self, terms: NewOrder, beaten: Order | None) -> None:
+        """What the beaten order has set aside is free for the one that replaces it."""
+        self._set_aside(beaten, -1)
+        try:
+            self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
+        finally:
+            self._set_aside(beaten, 1)
+
+    def _set_aside(self, order: Order | None, sign: int) -> None:
+        if order is not None:
+            self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
+
     def _check_initial(self, terms: NewOrder) -> None:
         value, least = limit_price(terms) * terms.quantity, to_units(self._rules().value_above)
         days = self.ledger.context.market_days[: self._rules().market_days]
@@ -131,6 +143,8 @@ class TwoSidedBlockBoard(BlockBoard):
         if terms.contra_broker is None:
             cause = "the first bid and offer name their contra broker, with PartyRole(452) 17"
             raise self.refusal("ATTRIBUTE", cause, "aon_contra")
+        if terms.contra_broker not in self.ledger.context.reference.session_brokers.values():
+            raise self.refusal("ACCOUNT", f"there is no broker {terms.contra_broker}", self.name)
         if terms.expire_date is not None and terms.expire_date not in days:
             cause = f"the block must conclude on a market day from {days[0]} to {days[-1]}"
             raise self.refusal("ATTRIBUTE", cause, "aon_duration")

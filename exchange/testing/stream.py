@@ -28,11 +28,14 @@ class Client:
         self._reader = reader
         self._writer = writer
         self._number = 0
+        self.farewell = "it may already be logged on"
 
     @classmethod
-    async def connect(cls, host: str, port: int, comp_id: str, venue_id: str) -> "Client":
+    async def connect(
+        cls, host: str, port: int, comp_id: str, venue_id: str, password: str | None = None
+    ) -> "Client":
         client = cls(comp_id, venue_id, *await asyncio.open_connection(host, port))
-        client.send("A", [(98, 0), (108, 0), (141, "Y")])
+        client.send("A", [(98, 0), (108, 0), (141, "Y"), *([(554, password)] if password else [])])
         return client
 
     def send(self, msg_type: str, fields: Pairs) -> None:
@@ -51,9 +54,13 @@ class Client:
             while (text := framer.next()) is not None:
                 message = dict(zip(*tokenize(text), strict=True))
                 if message[35] == "5":
+                    self.farewell = message.get(58, "it logged out")
                     self.send("5", [])
                     return
                 yield message
+
+    async def drain(self) -> None:
+        await self._writer.drain()
 
     def close(self) -> None:
         self._writer.close()

@@ -1,0 +1,139 @@
+"""`exchange script`, `certify`, `flow` and `lobster`."""
+
+import asyncio
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from exchange.cli.errors import FAILED
+from exchange.reference.faults import Fault, FolderError
+from exchange.reference.folder import load_folder
+from exchange.reference.records import VenueFolder
+from exchange.testing import Venue, VenueError, certification, lobster
+from exchange.testing.declaration import Declaration
+from exchange.testing.flow import OrderFlow, SimulatedBroker, trade
+from exchange.testing.script.suite import find_scripts, run_all, write_junit
+from exchange.testing.stream import Client
+
+
+def run_scripts(paths: list[Path], junit: Path | None) -> None:
+    outcomes = []
+    for outcome in run_all(find_scripts(paths)):
+        outcomes.append(outcome)
+        print(f"{'FAIL' if outcome.error else 'ok':<4}  {outcome.path}", flush=True)
+        if outcome.error:
+            print(f"\n{outcome.explanation()}\n")
+    if junit is not None:
+        write_junit(outcomes, junit)
+    failed = sum(outcome.error is not None for outcome in outcomes)
+    print(f"{len(outcomes) - failed} passed, {failed} failed")
+    raise typer.Exit(FAILED if failed else 0)
+
+
+def run_certify(
+    rulebook: str, sender: str, host: str, port: int, timeout: float, report: Path
+) -> None:
+    report.touch()  # Better to hear of a bad path now than after the whole checklist.
+    with Venue(rulebook, brokers=[sender], host=host, fix_port=port) as venue:
+        print(f"Use the account {sender} and the symbol {certification.SYMBOL}.")
+        checks = []
+        for check in certification.Certification(
+            venue, sender, timeout, lambda text: print(f"  {text}", flush=True)
+        ).run():
+            checks.append(check)
+            print(
+                f"FAIL  {check.name}: {check.failure!r}"
+                if check.failure
+                else f"PASS  {check.name}",
+                flush=True,
+            )
+    report.write_text(
+        certification.report(checks, sender, f"Rulebook: {rulebook}"), encoding="utf-8"
+    )
+    failed = any(check.failure for check in checks)
+    print(f"{'Not certified' if failed else 'Certified'}. The report is in {report}")
+    raise typer.Exit(FAILED if failed else 0)
+
+
+async def connect_brokers(
+    folder: VenueFolder,
+    flow: OrderFlow,
+    names: list[str],
+    host: str,
+    port: int,
+    password: str | None = None,
+) -> list[SimulatedBroker]:
+    brokers = folder.reference.session_brokers
+    return [
+        SimulatedBroker(
+            await Client.connect(host, port, name, folder.comp_id, password), brokers[name], flow
+        )
+        for name in names
+    ]
+
+
+def run_flow(
+    path: Path,
+    names: list[str],
+    address: tuple[str, int],
+    rate: float,
+    count: int | None,
+    seed: int,
+    password: str | None,
+) -> None:
+    folder = load_folder(path)
+    trading = [session.comp_id for session in folder.sessions if session.role == "trading"]
+    flow, brokers = OrderFlow(folder.reference, seed), list[SimulatedBroker]()
+    if set(names) - set(trading) or not trading or not flow.quotes:
+        cause = (
+            "needs an active security, and --session among:"
+            f" {', '.join(trading) or 'no trading session'}"
+        )
+        raise FolderError(Fault(str(path), None, cause))
+
+    async def main() -> None:
+        brokers.extend(await connect_brokers(folder, flow, names or trading, *address, password))
+        await trade(brokers, flow, rate, count)
+
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(main())
+    except* ConnectionError as failed:
+        raise VenueError(f"{address[0]}:{address[1]}: {failed.exceptions[0]}") from None
+    counts = sum((broker.counts for broker in brokers), Counter())
+    print(", ".join(f"{number:,} {what}" for what, number in sorted(counts.items())))
+
+
+def run_lobster(path: Path) -> None:
+    events = lobster.read_events(path)
+    declared = Declaration(
+        rules=["price_band_percent = 0", "trip_percent = 0", 'holdings_check = "boards"'],
+        securities={lobster.SYMBOL: {"tick": "0.0001"}},
+        sessions={"REPLAY": {}},
+    )
+
+    async def main(venue: Venue) -> Counter[str]:
+        replay = lobster.Replay(
+            await Client.connect(venue.host, venue.fix_port, "REPLAY", venue.comp_id), "REPLAY"
+        )
+        with Progress(console=Console(stderr=True), transient=True) as progress:
+            bar = progress.add_task(f"Replaying {len(events):,} events", total=len(events))
+            await replay.run(events, lambda done: progress.advance(bar, done))
+        return replay.counts
+
+    with Venue(_declared=declared) as venue:
+        counts = asyncio.run(main(venue))
+    print(
+        f"{counts['same']:,} of {counts['executions']:,} executions"
+        " hit the same order as they really did."
+    )
+    print(
+        f"Left out of {len(events):,} events: {counts['earlier']:,}"
+        " on orders from before the file starts,",
+        end=" ",
+    )
+    print(f"and {counts['hidden']:,} hidden executions and halts.")

@@ -1,0 +1,1 @@
+"""Scripted FIX sessions: plain text that a tester can write without Python."""

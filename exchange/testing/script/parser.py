@@ -1,0 +1,237 @@
+"""Reads a whole script before any of it runs, so that a mistake costs nothing."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from exchange.reference.faults import suggest
+from exchange.testing.declaration import Declaration
+from exchange.testing.script.syntax import (
+    MistakeError,
+    Pattern,
+    read_pattern,
+    read_terms,
+    settings,
+    split_words,
+    unquote,
+)
+
+_DECLARATIONS = ("venue", "attach", "rule", "security", "broker", "account", "holding", "agreement")
+_ACTIONS = ("logon", "clock", "operator", "fault", "restart", "given", "expect")
+_VERBS = (
+    "sends",
+    "loses",
+    "buys",
+    "sells",
+    "expects",
+    "ignores",
+    "logs",
+    "disconnects",
+    "reconnects",
+)
+_AMOUNT = re.compile(r"[0-9]+(\+[0-9]+)*")
+
+
+@dataclass(frozen=True)
+class Step:
+    line: int
+    text: str
+    verb: str
+    words: list[str] = field(default_factory=list)
+    pattern: Pattern | None = None
+    # A book's rows, as bids, price and asks.
+    rows: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+@dataclass
+class Script:
+    declared: Declaration = field(default_factory=Declaration)
+    # The settings of its `venue` or `attach` line.
+    options: dict[str, str] = field(default_factory=dict)
+    steps: list[Step] = field(default_factory=list)
+    declarations: list[Step] = field(default_factory=list)
+
+    def declaration_of(self, subject: str) -> Step:
+        """The line that starts with those words, such as `security ABC`."""
+        wanted = subject.split()
+        lines = (one for one in self.declarations if one.words[: len(wanted)] == wanted)
+        return next(lines, Step(1, "", ""))
+
+
+class ScriptError(Exception):
+    """A mistake in a script, or an expectation that was not met."""
+
+    def __init__(self, line: int, text: str, cause: str, mistake: bool = False) -> None:
+        super().__init__(cause)
+        self.line, self.text, self.mistake = line, text, mistake
+
+
+def parse_script(source: str) -> Script:
+    script = Script()
+    for line, text in _lines(source):
+        try:
+            _read_line(script, line, text)
+        except MistakeError as error:
+            raise ScriptError(line, text, str(error), mistake=True) from None
+    if not script.steps:
+        raise ScriptError(1, "", "the script does nothing; start with: logon B1", mistake=True)
+    return script
+
+
+def _lines(source: str) -> Iterator[tuple[int, str]]:
+    """A line that ends in a backslash goes on below."""
+    first, text = 0, ""
+    for number, line in enumerate([*source.translate(_STRAIGHTEN).split("\n"), ""], 1):
+        first, text = first if text else number, f"{text} {line.strip()}".strip()
+        if text.endswith("\\") and not text.startswith("#"):
+            text = text[:-1]
+            continue
+        if text and not text.startswith("#"):
+            yield first, text
+        text = ""
+
+
+# What word processors put in place of plain characters.
+_STRAIGHTEN = str.maketrans({"\u201c": '"', "\u201d": '"', "\xa0": " "})
+
+
+def _read_line(script: Script, line: int, text: str) -> None:
+    head, _, rest = re.sub(r"\s", " ", text).partition(" ")
+    keyword = head.lower()
+    if text.startswith("|"):
+        _read_row(script, text)
+    elif keyword in _DECLARATIONS:
+        if script.steps:
+            raise MistakeError(f"{keyword} describes the venue, so move it above the first logon")
+        _declare(script, keyword, rest.strip())
+        script.declarations.append(Step(line, text, keyword, [keyword, *rest.split()]))
+    elif keyword in _ACTIONS:
+        script.steps.append(_action(script, Step(line, text, keyword, split_words(rest))))
+    elif head in script.declared.sessions:
+        verb, _, rest = rest.strip().partition(" ")
+        script.steps.append(_broker_step(Step(line, text, verb.lower(), [head]), rest.strip()))
+    elif rest.strip().partition(" ")[0].lower() in _VERBS:
+        raise MistakeError(f"{head} is not a broker of this script; add before it: logon {head}")
+    else:
+        known = (*_DECLARATIONS, *_ACTIONS, *script.declared.sessions)
+        raise MistakeError(f"a line cannot start with {head}{suggest(head, known)}")
+
+
+def _declare(script: Script, keyword: str, rest: str) -> None:
+    declared = script.declared
+    if keyword == "rule":
+        declared.rules.append(rest)
+        return
+    words = split_words(rest)
+    if keyword == "venue":
+        script.options |= _options(words, ("rulebook", "at", "folder"))
+        declared.rulebook = script.options.get("rulebook", declared.rulebook)
+    elif keyword == "attach":
+        script.options |= _options(words, ("fix", "target", "api", "symbol"))
+        if not {"fix", "target"} <= script.options.keys():
+            raise MistakeError(
+                "write: attach fix=127.0.0.1:9878 target=CSE api=http://127.0.0.1:8080"
+            )
+    elif keyword in ("holding", "agreement"):
+        if len(words) != (3 if keyword == "holding" else 2):
+            raise MistakeError(
+                "write: holding ACCOUNT SYMBOL QUANTITY, or agreement BROKER COUNTERPARTY"
+            )
+        if keyword == "holding":
+            declared.holdings[words[0], words[1]] = words[2]
+        else:
+            declared.agreements.append((words[0], words[1]))
+    elif not words or "=" in words[0]:
+        raise MistakeError(f"the {keyword}'s name comes first: {keyword} NAME column=value")
+    else:
+        table = {
+            "security": declared.securities,
+            "broker": declared.sessions,
+            "account": declared.accounts,
+        }
+        table[keyword][words[0]] = dict(settings(words[1:]))
+
+
+def _options(words: list[str], known: tuple[str, ...]) -> dict[str, str]:
+    given = settings(words)
+    for name in given.keys() - set(known):
+        raise MistakeError(f"there is no setting {name}{suggest(name, known)}")
+    return given
+
+
+def _action(script: Script, step: Step) -> Step:
+    verb, words = step.verb, step.words
+    names = [word for word in words if "=" not in word]
+    if verb == "logon" and names:
+        _options([word for word in words if "=" in word], ("password", "account"))
+        for name in names:
+            script.declared.sessions.setdefault(name, {})
+    elif verb in ("given", "expect") and names[:1] == ["book"] and len(names) <= 2:
+        _options([word for word in words if "=" in word], ("board", "by"))
+    elif not {
+        "clock": 1 <= len(words) <= 2,
+        "operator": len(words) >= 2 and words[0] in ("posts", "gets") and words[1].startswith("/"),
+        "fault": len(names) == 2,
+        "restart": not words,
+    }.get(verb):
+        raise MistakeError(f"write: {_USAGE[verb]}")
+    return step
+
+
+_USAGE = {
+    "logon": "logon B1 B2",
+    "clock": "clock 09:30, clock 2022-03-08 09:30, or clock +5m",
+    "operator": "operator posts /market/halt, or operator gets /securities/ABC last=99.5",
+    "fault": "fault B1 lose_reports count=1",
+    "restart": "restart, with nothing after it",
+    "given": "given book ABC, and its rows below",
+    "expect": "expect book ABC, or for a message: B1 expects ExecutionReport ...",
+}
+
+
+def _broker_step(step: Step, rest: str) -> Step:
+    verb, pattern = step.verb, None
+    if verb not in _VERBS:
+        raise MistakeError(f"a broker cannot {verb or 'stand alone'}{suggest(verb, _VERBS)}")
+    if verb == "expects" and split_words(rest.partition("|")[0])[:1] in (
+        ["nothing"],
+        ["disconnect"],
+    ):
+        verb = f"expects {split_words(rest)[0]}"
+    elif verb in ("buys", "sells"):
+        verb, pattern = "sends", _order(1 if verb == "buys" else 2, split_words(rest))
+    elif verb in ("sends", "loses", "expects", "ignores"):
+        pattern = read_pattern(rest)
+    elif split_words(rest) != (["out"] if verb == "logs" else []):
+        raise MistakeError("write: B1 logs out, B1 disconnects, or B1 reconnects")
+    return Step(step.line, step.text, verb, step.words, pattern)
+
+
+def _order(side: int, words: list[str]) -> Pattern:
+    """`buys 100 ABC at 99.5 as first`, where only the quantity is needed."""
+    if not words or not re.fullmatch(r"[0-9.]+|\$\w+", words[0]):
+        raise MistakeError("the quantity comes first: B1 buys 100 ABC at 99.5 as first")
+    fields, rest = [f"54={side}", f"38={words[0]}"], words[1:]
+    if rest and rest[0] not in ("at", "as") and "=" not in rest[0]:
+        fields.append(f"55={rest.pop(0)}")
+    while len(rest) >= 2 and rest[0] in ("at", "as"):
+        word, value, *rest = rest
+        fields += (
+            [] if (word, value) == ("at", "market") else [f"{44 if word == 'at' else 11}={value}"]
+        )
+    return Pattern("D", read_terms([*fields, *rest]))
+
+
+def _read_row(script: Script, text: str) -> None:
+    if not script.steps or script.steps[-1].verb not in ("given", "expect"):
+        raise MistakeError("a table's rows follow the line: given book, or expect book")
+    cells = [
+        unquote(cell).strip().replace(",", "")
+        for cell in text.split("#")[0].strip()[1:].removesuffix("|").split("|")
+    ]
+    if not re.search("[0-9]", "".join(cells)):
+        return  # The heading, or a rule under it.
+    amounts = all(not cell or _AMOUNT.fullmatch(cell) for cell in cells[::2])
+    if len(cells) != 3 or not amounts or not re.fullmatch(r"[0-9]+(\.[0-9]+)?|market", cells[1]):
+        raise MistakeError("a row is | bids | price | asks |, such as | 100+200 | 99.5 | |")
+    script.steps[-1].rows.append((cells[0], cells[1], cells[2]))

@@ -1,0 +1,76 @@
+"""What a script runs against: a venue of its own, or one that is already running."""
+
+import os
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from exchange.testing.broker import Broker
+from exchange.testing.remote import call_api
+from exchange.testing.script.parser import Script
+from exchange.testing.venue import START, Venue, resolve_time
+from exchange.venue.errors import VenueError
+
+TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
+
+
+class Attached:
+    """Has the methods of `Venue` that a script uses."""
+
+    def __init__(self, options: dict[str, str]) -> None:
+        host, _, port = options["fix"].rpartition(":")
+        if not port.isdecimal():
+            raise VenueError(f"fix={options['fix']} is not HOST:PORT")
+        self._options, self._address = options, (host or "127.0.0.1", int(port))
+        self._brokers: dict[str, Broker] = {}
+
+    @property
+    def counterparty(self) -> Broker:
+        raise VenueError("on an attached venue, say whose session to use: book ABC by=BROKER1")
+
+    def client(self, comp_id: str) -> Broker:
+        symbol = self._options.get("symbol", "")
+        broker = Broker(comp_id, self._options["target"], lambda: self._address, comp_id, symbol)
+        return self._brokers.setdefault(comp_id, broker)
+
+    def move_clock(self, to: str) -> None:
+        self.post(
+            "/clock", to=resolve_time(to, datetime.fromisoformat(self.get("/status")["time"]))
+        )
+
+    def get(self, path: str) -> Any:
+        return call_api(*self._api(), "GET", path)
+
+    def post(self, path: str, /, **body: object) -> Any:
+        return call_api(*self._api(), "POST", path, body)
+
+    def settle(self) -> None:
+        """Under the QuickFIX engine a heartbeat does not wait for reports, but the API does."""
+        if "api" in self._options:
+            self.post("/sync")
+            for broker in self._brokers.values():
+                broker.sync()
+
+    def restart(self) -> None:
+        raise VenueError("only a script's own venue can be restarted")
+
+    def close(self) -> None:
+        for broker in self._brokers.values():
+            broker.disconnect()
+
+    def _api(self) -> tuple[str, str]:
+        if "api" not in self._options or not os.environ.get(TOKEN_VARIABLE):
+            raise VenueError(
+                f"this needs api=URL on the attach line, and the token in {TOKEN_VARIABLE}"
+            )
+        return self._options["api"], os.environ[TOKEN_VARIABLE]
+
+
+def open_target(script: Script, beside: Path) -> Venue | Attached:
+    options, declared = script.options, script.declared
+    if "fix" in options:
+        return Attached(options)
+    if declared.rulebook.endswith(".toml"):
+        declared.rulebook = str(beside / declared.rulebook)
+    folder = beside / options["folder"] if "folder" in options else None
+    return Venue(at=options.get("at", START), folder=folder, _declared=declared)

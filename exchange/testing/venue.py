@@ -1,0 +1,167 @@
+"""A venue for one test: free ports, a manual clock, and brokers to trade with."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Self
+
+from exchange.reference.faults import FolderError
+from exchange.reference.folder import load_folder
+from exchange.testing.broker import Book, Broker, Price
+from exchange.testing.declaration import COUNTERPARTY, Declaration, DeclarationError
+from exchange.testing.embedded import Embedded
+from exchange.testing.remote import call_api
+from exchange.venue.errors import StartError, VenueError
+from exchange.venue.sequencer import Sequencer
+from exchange.venue.venue import Options
+
+# A Monday, at an hour when all four rulebooks are trading.
+START = "2022-03-07T10:30"
+_UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days"}
+
+
+def resolve_time(when: str | datetime | timedelta, now: datetime) -> str:
+    """`14:30` is today, and `+90s`, `+5m`, `+1h` or `+1d` is from now."""
+    if isinstance(when, str) and (step := re.fullmatch(r"\+([0-9]{1,6})([smhd])", when)):
+        when = timedelta(**{_UNITS[step[2]]: int(step[1])})
+    if isinstance(when, str):
+        return (
+            f"{now.date()}T{when.zfill(5)}"
+            if re.fullmatch(r"[0-9]{1,2}(:[0-9]{2}){1,2}", when)
+            else when
+        )
+    return (now + when if isinstance(when, timedelta) else when).isoformat()
+
+
+class Venue:
+    """Use it in a `with` block, or call `close`."""
+
+    def __init__(
+        self,
+        rulebook: str = "cse-2022",
+        at: str = START,
+        securities: Mapping[str, Price | Mapping[str, object]] | None = None,
+        brokers: Sequence[str] = ("BROKER1", "BROKER2"),
+        rules: Mapping[str, object] | None = None,
+        folder: str | Path | None = None,
+        host: str = "127.0.0.1",
+        fix_port: int = 0,
+        _declared: Declaration | None = None,
+    ) -> None:
+        declared = _declared or Declaration(
+            rulebook,
+            [f"{key} = {json.dumps(value, default=float)}" for key, value in (rules or {}).items()],
+            {
+                s: dict(row) if isinstance(row, Mapping) else {"previous_close": row}
+                for s, row in (securities or {}).items()
+            },
+            {name: {} for name in brokers},
+        )
+        self._scratch = TemporaryDirectory(prefix="touchline-")
+        scratch = Path(self._scratch.name)
+        self._brokers: dict[str, Broker] = {}
+        self._options = Options(scratch / "data", at, speed=0, test_mode=True)
+        subjects = declared.write(scratch) if folder is None else {}
+        try:
+            self._folder = load_folder(Path(folder or scratch))
+            self._running = Embedded(self._folder, self._options, host, fix_port)
+        except (FolderError, StartError) as error:
+            self._scratch.cleanup()
+            for fault in error.faults[:1] if isinstance(error, FolderError) else ():
+                if subject := subjects.get((Path(fault.file).name, fault.line)):
+                    raise DeclarationError(subject, fault.cause) from None
+            raise VenueError(str(error).replace(f"{scratch}/", "").removeprefix("--")) from None
+        self.host, self.fix_port, self.comp_id = host, self._running.fix_port, self._folder.comp_id
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def api_url(self) -> str:
+        return f"http://127.0.0.1:{self._running.api_port()}"
+
+    @property
+    def token(self) -> str:
+        return self._running.token
+
+    @property
+    def time(self) -> datetime:
+        venue = self._running.venue
+        return venue.schedule.calendar.local(venue.time)
+
+    @property
+    def counterparty(self) -> Broker:
+        """A broker of the venue's own, to take the other side."""
+        return self.broker(
+            COUNTERPARTY if COUNTERPARTY in self._sessions() else list(self._sessions())[-1]
+        )
+
+    def broker(self, comp_id: str = "BROKER1") -> Broker:
+        """A client for that session, logged on when it is first asked for."""
+        if comp_id not in self._brokers:
+            self.client(comp_id).log_on()
+        return self._brokers[comp_id]
+
+    def client(self, comp_id: str) -> Broker:
+        """The same, but left for the caller to log on."""
+        reference = self._folder.reference
+        accounts = (
+            one.account for one in reference.accounts if one.broker == self._sessions().get(comp_id)
+        )
+        symbol = next((security.symbol for security in reference.securities), "")
+        address = (self.host, self.fix_port)
+        return self._brokers.setdefault(
+            comp_id, Broker(comp_id, self.comp_id, lambda: address, next(accounts, ""), symbol)
+        )
+
+    def move_clock(self, to: str | datetime | timedelta) -> None:
+        """Runs everything that is due up to then."""
+        target = resolve_time(to, self.time)
+
+        async def move(venue: Sequencer) -> ValueError | None:
+            try:
+                await venue.move_clock(venue.schedule.calendar.parse(target))
+            except ValueError as error:
+                return error
+            return None
+
+        if (error := self._running.call(move)) is not None:
+            raise VenueError(str(error))
+
+    def book(self, symbol: str | None = None, board: str | None = None) -> Book:
+        return self.counterparty.book(symbol, board)
+
+    def get(self, path: str) -> Any:
+        """Any route of the API: `get("/securities/ABC")`."""
+        return call_api(self.api_url, self.token, "GET", path)
+
+    def post(self, path: str, /, **body: object) -> Any:
+        return call_api(self.api_url, self.token, "POST", path, body)
+
+    def fault(self, comp_id: str, fault: str, **settings: object) -> None:
+        self.post(f"/sessions/{comp_id}/faults", fault=fault, **settings)
+
+    def restart(self) -> None:
+        """Crashes the venue and recovers it on the same FIX port. Brokers must log on again."""
+        self._end()
+        self._running = Embedded(self._folder, self._options, self.host, self.fix_port)
+        if COUNTERPARTY in self._brokers:
+            self._brokers[COUNTERPARTY].log_on(reset=False)
+
+    def close(self) -> None:
+        self._end()
+        self._scratch.cleanup()
+
+    def _end(self) -> None:
+        self._running.kill()
+        for broker in self._brokers.values():
+            broker.disconnect()
+
+    def _sessions(self) -> dict[str, str]:
+        return {s.comp_id: s.broker for s in self._folder.sessions if s.role != "market_data"}

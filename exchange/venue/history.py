@@ -1,0 +1,39 @@
+"""Reads a journal from its first turn without touching it, even while its venue runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from exchange.core.commands import Configure
+from exchange.core.market import Job, Market, digest
+from exchange.journal.file import read_archive
+from exchange.journal.frames import JournalError
+from exchange.venue.records import Turn, decode_batch
+
+
+class History:
+    def __init__(self, data: Path) -> None:
+        self._data = data
+        first = next(self.turns(), None)
+        if first is None or not isinstance(start := first[1].commands[0], Configure):
+            raise JournalError(
+                f"{data} holds no journal; give the folder that was passed as --data"
+            )
+        self.market = Market(start.reference, 1)
+
+    def turns(self) -> Iterator[tuple[str, Turn]]:
+        return (
+            (place, turn)
+            for place, batch in read_archive(self._data)
+            for turn in decode_batch(batch)
+        )
+
+    def replay(self, until: int | None = None) -> Iterator[tuple[Turn, list[Job]]]:
+        """Brings `market` up to that time, checking each turn against its digest."""
+        for place, turn in self.turns():
+            if until is not None and turn.time > until:
+                return
+            jobs = [Job(command) for command in turn.commands]
+            self.market.run(jobs, turn.time)
+            if digest(jobs) != turn.digest:
+                raise JournalError(f"replaying {place} gives other results than were sent")
+            yield turn, jobs

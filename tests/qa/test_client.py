@@ -1,0 +1,43 @@
+from datetime import timedelta
+
+import pytest
+
+from exchange.testing import Venue, VenueError
+
+
+def test_an_orders_life(touchline_venue):
+    broker, market = touchline_venue.broker(), touchline_venue.counterparty
+    order = broker.amend(broker.buy(100, 98), 300, 99)
+    market.sell(100)
+    assert (order.status, order.fills) == ("partially_filled", [(100, 99)])
+    assert touchline_venue.book() == ([(200, 99)], [])
+    assert broker.amend(order, price="100.1").refusal.startswith("TICK")
+    touchline_venue.post(f"/trades/{order.reports[2]['SecondaryExecID']}/cancel", ground="error")
+    assert (broker.cancel(order).status, order.fills) == ("cancelled", [])
+
+
+@pytest.mark.touchline(securities={"TEA": 50}, rules={"price_band_percent": 2.5}, brokers=["ME"])
+def test_the_marker_describes_the_venue(touchline_venue):
+    broker = touchline_venue.broker("ME")
+    assert [broker.buy(1, price).status for price in (51.2, 51.3)] == ["new", "refused"]
+    (status,) = broker.send("TradingSessionStatusRequest", TradSesReqID="a", **{"263": 0})
+    assert status["Text"] == "Regular Trading"
+
+
+def test_a_restart_keeps_orders_time_and_port(touchline_venue):
+    broker = touchline_venue.broker()
+    order = broker.buy(100, 99)
+    touchline_venue.move_clock(timedelta(minutes=5))
+    touchline_venue.restart()
+    touchline_venue.counterparty.sell(100, 99)
+    broker.log_on(reset=False)
+    assert (order.status, f"{touchline_venue.time:%H:%M}") == ("filled", "10:35")
+
+
+def test_misuse_is_explained(touchline_venue):
+    with pytest.raises(VenueError, match="did you mean cse-2022"):
+        Venue("cse22")
+    with pytest.raises(VenueError, match="is the CompID known"):
+        touchline_venue.broker("NOBODY")
+    with pytest.raises(ValueError, match="did you mean TimeInForce"):
+        touchline_venue.broker().buy(1, 99, TimeInForse="Day")

@@ -1,0 +1,117 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from exchange.testing.script.suite import run_all
+
+from support.folders import write_folder
+from support.servers import TOKEN, run_exchange
+
+ORDER = "logon B1\nB1 buys 100 at 99\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    def explain(text, encoding="utf-8"):
+        path = tmp_path / "a.scenario"
+        path.write_bytes(text.encode(encoding))
+        (outcome,) = run_all([path])
+        return outcome.explanation().removeprefix(f"{path}:")
+
+    return explain
+
+
+def test_a_failure_shows_expected_beside_actual(run):
+    assert run(ORDER + "B1 expects 8 150=Trade Price=99.0").splitlines()[:6] == [
+        "3: another message came",
+        "    B1 expects 8 150=Trade Price=99.0",
+        "            expected             actual",
+        "  MsgType   8 (ExecutionReport)  8 (ExecutionReport)",
+        "> ExecType  F (Trade)            0 (New)",
+        "  Price     99.0                 99.00",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        (ORDER, "2: B1 got a message that the script does not expect"),
+        ("logon B1\nB1 expects News", "2: no message came"),
+        ("logon B1\nB1 buys 1 at 99 as 1.0\nB1 expects 8 ClOrdID=1", "3: another message came"),
+        ("operator posts /market/halt refused=*", "1: the venue did not refuse it"),
+        ("given book\n| 100 | 100.1 | |", "1: 100 at 100.1 was refused: TICK"),
+        ("clock 09:00", "1: 2022-03-07T09:00:00+05:30 is before"),
+    ],
+)
+def test_what_else_fails_a_script(run, script, cause):
+    assert run(script).startswith(cause)
+
+
+@pytest.mark.parametrize(
+    ("script", "line", "advice"),
+    [
+        ("", 1, "start with: logon B1"),
+        ("logn B1", 1, "did you mean logon?"),
+        ("B1 buys 100", 1, "add before it: logon B1"),
+        ("logon B1\nB1 expect 8", 2, "did you mean expects?"),
+        ("logon B1\n\nB1 expects ExecutionRepot", 3, "did you mean ExecutionReport?"),
+        ("logon B1\nB1 expects 8 ExecTyp=0", 2, "did you mean ExecType?"),
+        ("logon B1\nB1 expects 8 ExecType=Trad", 2, "Trade"),
+        ("logon B1\nB1 expects 8 Price = 5", 2, "with no spaces"),
+        ('logon B1\nB1 expects 8 Text="a', 2, "never closed"),
+        ("logon B1\nB1 expects W NoMDEntries=[269=0", 2, "never closed"),
+        ("logon B1\nB1 sends F 41=$id", 2, "OrderID=?id"),
+        ("logon B1\nsecurity TEA", 2, "move it above"),
+        ("given book\n| 100 | |", 2, "| bids | price | asks |"),
+        ("venue rulebook=cse22\nlogon B1", 1, "did you mean cse-2022?"),
+        ("# Tea\nsecurity TEA\nsecurity GEM lot=ten\nlogon B1", 3, "lot"),
+        ("# Tea\n\nrule price_band = 5\nlogon B1", 3, "did you mean price_band_percent?"),
+        ("\nvenue at=noon\nlogon B1", 2, "noon"),
+    ],
+)
+def test_a_mistake_names_its_line_and_the_fix(run, script, line, advice):
+    explanation = run(script)
+    assert explanation.startswith(f"{line}: ")
+    assert advice in explanation.splitlines()[0]
+
+
+def test_a_script_from_a_word_processor_is_read(run):
+    text = "logon\tB1\r\nB1\xa0buys 1 at 99 as \u201cthé 1\u201d\r\nB1 expects 8 11=thé*  # ok\r\n"
+    assert run(text, "utf-16") == ""
+
+
+def test_a_script_can_use_a_folder(run, tmp_path):
+    name = write_folder(tmp_path).relative_to(tmp_path)
+    assert run(f"venue folder={name}\n{ORDER}B1 expects 8 ExecType=New Account=A1") == ""
+
+
+def test_a_script_attaches_to_a_running_venue(run, either_engine, monkeypatch):
+    server = either_engine().server
+    monkeypatch.setenv("EXCHANGE_ADMIN_TOKEN", TOKEN)
+    script = f"""
+        attach fix=127.0.0.1:{server.fix_port} target=EX symbol=ABC \\
+            api=http://127.0.0.1:{server.http_port}
+        logon B1 account=A1
+        B1 buys 100 at 99
+        B1 expects ExecutionReport ExecType=New
+        expect book by=B1
+        | 100 | 99 | |
+        clock 14:30
+        B1 expects ExecutionReport ExecType=Expired
+    """
+    assert run(script) == ""
+
+
+def test_the_command_reports_by_exit_status_and_junit(tmp_path):
+    scripts = {"good": ORDER + "B1 expects 8", "unmet": ORDER, "wrong": "<b>\x01"}
+    for name, text in scripts.items():
+        (tmp_path / f"{name}.scenario").write_text(text)
+    done = run_exchange("script", tmp_path, "--junit", tmp_path / "out" / "junit.xml")
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "1 passed, 2 failed")
+    cases = ElementTree.parse(tmp_path / "out" / "junit.xml").iter("testcase")
+    assert {case.get("name"): [child.tag for child in case] for case in cases} == {
+        "good": [],
+        "unmet": ["failure"],
+        "wrong": ["error"],
+    }
+    assert run_exchange("script", tmp_path / "missing").returncode == 2
