@@ -67,6 +67,9 @@ setup(
         "exchange.fix_spec",
     ],
     package_dir={"exchange.config": "config", "exchange.fix_spec": "fix_spec"},
-    package_data={"": ["py.typed", "*.toml", "*.csv", "*.xml", "*.md"]},
+    package_data={
+        "": ["py.typed", "*.toml", "*.csv", "*.xml", "*.md"],
+        "exchange.operations": ["console/*"],
+    },
     ext_modules=extensions(),
 )

@@ -1,6 +1,7 @@
 """The command line. Each command loads its own code, so that `--help` and `check` start quickly."""
 
 import sys
+from datetime import datetime
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
@@ -120,6 +121,32 @@ def serve(
     )
     with reporting_errors():
         run_serve(folder, options, Ports(host, fix_port, http_port), log_json)
+
+
+@app.command()
+def ctl(
+    words: Annotated[list[str] | None, Argument(metavar="[ACTION [NAME=VALUE]...]")] = None,
+    url: Annotated[str, Option(envvar="EXCHANGE_URL")] = "http://127.0.0.1:8080",
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+) -> None:
+    """Act as the operator of a running venue. Alone, it lists the actions."""
+    from exchange.cli.ctl import run_ctl
+
+    with reporting_errors():
+        run_ctl(url.rstrip("/"), words or [], yes)
+
+
+@app.command()
+def export(
+    data: Annotated[Path, Argument(metavar="DATA", help="A venue's data folder.")],
+    day: Annotated[datetime | None, Option(formats=["%Y-%m-%d"], help="Or the latest.")] = None,
+    out: Annotated[Path, Option(metavar="DIR")] = Path("reports"),
+) -> None:
+    """Write a market day's reports as CSV."""
+    from exchange.cli.looking_back import run_export
+
+    with reporting_errors():
+        run_export(data, None if day is None else day.date(), out)
 
 
 @app.command()

@@ -1,20 +1,23 @@
-"""`exchange replay` and `exchange decode`."""
+"""`exchange replay`, `export` and `exchange decode`."""
 
 import sys
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from datetime import date, time
 from pathlib import Path
 
 from exchange.core.commands import AmendOrder, CancelOrder, NewOrder, Refused, RefusedChange
 from exchange.core.events import Execution, Refusal
 from exchange.core.market import Job
 from exchange.gateway.execution_report import trade_id
-from exchange.journal.file import check_snapshots
+from exchange.gateway.naming import meaning, name_of
+from exchange.journal.file import check_snapshots, read_archive
+from exchange.operations.reports import DayReports
 from exchange.reference.calendar import Calendar
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.prices import price_text
 from exchange.reference.text import decode, read_bytes
-from exchange.testing.messages import find_in_log, meaning, name_of
+from exchange.testing.messages import find_in_log
 from exchange.venue.history import History
 
 
@@ -111,6 +114,16 @@ def _print_book(history: History, symbol: str) -> None:
         price = price_text(terms.price) if terms.price else "market"
         figures = f"{terms.board:<9}{terms.side:<5}{price:>12}{order.leaves:>12,}{order.id:>9}"
         print(f"{figures}  {terms.order_type:<15}{terms.session} {meaning(11, terms.client_id)}")
+
+
+def run_export(data: Path, day: date | None, out: Path) -> None:
+    history = History(data)
+    context = history.market.context
+    until = None if day is None else Calendar(context.rules, ()).instant(day, time.max)
+    deque(history.replay(until), 0)
+    if not context.market_days or day not in (None, context.market_days[0]):
+        raise FolderError(Fault(str(data), None, f"holds no market day {day or 'yet'}"))
+    print(f"Wrote {DayReports(history.market).write(out, read_archive(data))}")
 
 
 def run_decode(path: Path | None) -> None:

@@ -8,22 +8,24 @@ import secrets
 import signal
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import ExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from exchange.journal.file import FileJournal
 from exchange.log import configure_logs, log
 from exchange.operations import views
+from exchange.operations.access import ADMIN_VARIABLE, Access
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
+from exchange.operations.reports import write_at_close
 from exchange.reference.faults import Fault
 from exchange.reference.folder import load_folder
 from exchange.reference.records import VenueFolder
 from exchange.venue.sequencer import Sequencer
 from exchange.venue.venue import Options, listen, open_venue
 
-TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
 _DESCRIPTORS = 8192
 
 
@@ -45,13 +47,15 @@ class Running:
     def banner(self) -> str:
         status, ports = views.status(self.venue), self.ports
         host = f"[{ports.host}]" if ":" in ports.host else ports.host
+        # A fragment never leaves the browser.
+        link = f"#token={self.made_token}" if self.made_token else ""
         return (
             f"Touchline is running: {self.venue.market.context.rules.title}\n"
             f"  Now      {status.time[:19]}, {status.venue_state};"
             f" {status.next_phase} at {status.next_phase_at[:19]}\n"
             f"  FIX 4.4  {host}:{ports.fix}, TargetCompID {self.venue.gateway.comp_id}\n"
-            f"  API      http://{host}:{ports.http}/api/status\n"
-            f"  Token    {self.made_token or 'from ' + TOKEN_VARIABLE}"
+            f"  Console  http://{host}:{ports.http}/{link}\n"
+            f"  Token    {self.made_token or 'from ' + ADMIN_VARIABLE}"
         )
 
 
@@ -81,8 +85,10 @@ async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncI
             signal.getsignal(number) is not signal.SIG_IGN or number != signal.SIGHUP
         ):  # As nohup asks.
             asyncio.get_running_loop().add_signal_handler(number, stop_asked.set)
-    given = os.environ.get(TOKEN_VARIABLE, "").strip()
+    given = os.environ.get(ADMIN_VARIABLE, "").strip()
     token = given or secrets.token_urlsafe(24)
+    access = Access(token)
+    options = replace(options, at_close=partial(write_at_close, options.data / "reports"))
     with ExitStack() as stack:
         # The data folder comes first: a second venue should hear of that, not of the ports.
         journal = FileJournal(options.data)
@@ -92,7 +98,7 @@ async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncI
         bound = Ports(ports.host, fix.getsockname()[1], http.getsockname()[1])
         async with (
             open_venue(folder, options, journal, fix) as venue,
-            serve_http(make_app(venue, token), http),
+            serve_http(make_app(venue, access), http),
         ):
             # Orders live long and form no garbage cycles, so the collector has little to find.
             gc.freeze()

@@ -58,13 +58,13 @@ def equilibrium(
     bids: BookSide, asks: BookSide, policy: str, reference: int | None
 ) -> Candidate | None:
     """None if nothing would trade."""
-    candidates = _candidates(bids, asks)
+    found = candidates(bids, asks)
     if policy == "crossed_least_imbalance":
-        candidates = [candidate for candidate in candidates if candidate.crossed]
-    volume = max([candidate.volume for candidate in candidates], default=0)
+        found = [candidate for candidate in found if candidate.crossed]
+    volume = max([candidate.volume for candidate in found], default=0)
     if volume == 0:
         return None
-    price = AUCTION_PRICES[policy]([one for one in candidates if one.volume == volume], reference)
+    price = AUCTION_PRICES[policy]([one for one in found if one.volume == volume], reference)
     return Candidate(price, shown_within(bids, price), shown_within(asks, price), True)
 
 
@@ -74,18 +74,18 @@ def shown_within(side: BookSide, price: int | None) -> int:
     return side.unpriced.shown + sum([level.shown for level in levels])
 
 
-def _candidates(bids: BookSide, asks: BookSide) -> list[Candidate]:
+def candidates(bids: BookSide, asks: BookSide) -> list[Candidate]:
     bid_at = {level.price: level.shown for level in bids.top(0)}
     ask_at = {level.price: level.shown for level in asks.top(0)}
     demand = bids.unpriced.shown + sum(bid_at.values())
     supply = asks.unpriced.shown
-    candidates = []
+    found = []
     for price in sorted(bid_at.keys() | ask_at.keys()):
         supply += ask_at.get(price, 0)
         crossed = demand > bids.unpriced.shown and supply > asks.unpriced.shown
-        candidates.append(Candidate(price, demand, supply, crossed))
+        found.append(Candidate(price, demand, supply, crossed))
         demand -= bid_at.get(price, 0)
-    return candidates
+    return found
 
 
 def _least(tied: list[Candidate]) -> list[Candidate]:

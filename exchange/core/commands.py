@@ -9,7 +9,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from exchange.reference.records import Reference, SelfTradePrevention
+from exchange.reference.records import Reference, Revisions, SelfTradePrevention
 from exchange.reference.rulebook import MAIN, OrderType, TimeInForce
 
 Side = Literal["buy", "sell"]
@@ -322,6 +322,19 @@ class ResolveError(_Command, frozen=True, tag=32):
     detail: str | None
 
 
+class Revise(_Command, frozen=True, tag=33):
+    revisions: Revisions
+
+
+class OperatorAction(_Command, frozen=True, tag=34):
+    """Says who caused the commands beside it."""
+
+    who: str
+    address: str
+    route: str
+    detail: str
+
+
 Command = (
     NewOrder
     | AmendOrder
@@ -355,4 +368,6 @@ Command = (
     | DecideTransfer
     | RecordError
     | ResolveError
+    | Revise
+    | OperatorAction
 )

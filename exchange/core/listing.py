@@ -221,6 +221,8 @@ class Listing:
             return f"{self.symbol} has been delisted"
         if account is None or account.broker != terms.broker:
             return f"{terms.account} is no longer an account of {terms.broker}"
+        if terms.broker in context.reference.revisions.blocked:
+            return f"the exchange has blocked {terms.broker}"
         if terms.session not in context.reference.session_brokers:
             return f"the session {terms.session} has been removed"
         if board is None or security.kind not in board.kinds:

@@ -16,9 +16,11 @@ from exchange.core.commands import (
     DefaultRepo,
     EnterPhase,
     EnterRepo,
+    OperatorAction,
     RecordError,
     Refused,
     ResolveError,
+    Revise,
     SecurityCommand,
     StartDay,
     WithdrawRepo,
@@ -87,7 +89,7 @@ class Market:
         self.listings.update({symbol: found[symbol] for symbol in sorted(found)})
 
     def _across_partitions(self, command: Command) -> None:
-        if isinstance(command, Configure):
+        if isinstance(command, (Configure, Revise)):
             self.index_listings()
             self.indices.rebase(self.listings, self.context.rules)
             self.repo_desk.configure()
@@ -111,6 +113,8 @@ class Market:
             self.registers.record_error(command)
         elif isinstance(command, ResolveError):
             self.registers.resolve_error(command)
+        elif isinstance(command, OperatorAction):
+            self.registers.note(command)
 
     def next_timer(self) -> int | None:
         soonest: int | None = None

@@ -36,6 +36,7 @@ from exchange.core.commands import (
     RefusedChange,
     Retime,
     ReverseAon,
+    Revise,
     RunTimers,
     SampleNominalPrices,
     SecurityCommand,
@@ -46,7 +47,8 @@ from exchange.core.commands import (
 from exchange.core.context import Context
 from exchange.core.events import Event, Refusal, RuleError
 from exchange.core.listing import Listing
-from exchange.reference.records import Reference, Security
+from exchange.reference.records import Reference, Revisions, Security
+from exchange.reference.revision import revised
 
 
 def partition_of(symbol: str, count: int) -> int:
@@ -114,6 +116,21 @@ class Partition:
                 listing.resume()
         elif isinstance(command, Configure):
             self._configure(command.reference)
+        elif isinstance(command, Revise):
+            self._revise(command.revisions)
+
+    def _revise(self, revisions: Revisions) -> None:
+        """Only a block touches every security."""
+        before = self.context.reference
+        self.context.configure(revised(before, revisions))
+        for security in self.context.reference.securities:
+            listing = self.listings.get(security.symbol)
+            if listing is None and partition_of(security.symbol, self._count) == self.index:
+                self.list_security(security)
+            elif listing is not None and (
+                listing.ledger.security != security or before.revisions.blocked != revisions.blocked
+            ):
+                listing.configure(security)
 
     def _configure(self, reference: Reference) -> None:
         self.context.configure(reference)

@@ -12,6 +12,7 @@ from exchange.core.commands import (
     AonNotice,
     ApplyForTransfer,
     EnterRepo,
+    OperatorAction,
     RecordError,
     RepoTerms,
     ResolveError,
@@ -110,3 +111,5 @@ class ErrorTrade(Struct):
 class RegisterState(Struct):
     transfers: list[Transfer] = []
     errors: list[ErrorTrade] = []
+    # The latest, each with its time.
+    actions: list[tuple[int, OperatorAction]] = []

@@ -5,6 +5,7 @@ from exchange.core.commands import (
     ApplyForTransfer,
     DecideTransfer,
     MoveShares,
+    OperatorAction,
     RecordError,
     ResolveError,
 )
@@ -21,6 +22,11 @@ class Registers:
         self.state = RegisterState()
         self._context = context
         self._listings = listings
+
+    def note(self, action: OperatorAction) -> None:
+        """The journal has them all."""
+        self.state.actions.append((self._context.time, action))
+        del self.state.actions[:-1000]
 
     def apply_for_transfer(self, application: ApplyForTransfer) -> None:
         rules, cite = self._transfer_rules(), self._context.rules.cite("nominal_transfer")

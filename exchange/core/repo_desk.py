@@ -74,10 +74,17 @@ class RepoDesk:
             if (
                 account is None
                 or account.broker != entry.broker
+                or entry.broker in context.reference.revisions.blocked
                 or entry.session not in context.reference.session_brokers
             ):
                 self.state.entries.remove(entry)
-                self._tell(entry, entry.terms, None, "ACCOUNT", "its account or session has gone")
+                self._tell(
+                    entry,
+                    entry.terms,
+                    None,
+                    "ACCOUNT",
+                    "its account or session can no longer trade",
+                )
 
     def start_day(self) -> None:
         for repo in self.state.repos.values():

@@ -86,6 +86,11 @@ class Connection(asyncio.Protocol):
     def abort(self) -> None:
         self._transport.abort()
 
+    def cut(self, cause: str) -> None:
+        if self._peer is not None:
+            self._peer.session.end(cause)
+            self._check_ended()
+
     def hold_output(self, seconds: float) -> None:
         if self._outlet is not None:
             self._outlet.hold(seconds)

@@ -69,6 +69,8 @@ def manual_trade(
         raise RuleError(
             "ACCOUNT", f"there is no broker {contra} with a trading session and an account"
         )
+    if contra in context.reference.revisions.blocked:
+        raise RuleError("ELIGIBILITY", f"the exchange has blocked {contra}")
     account = ([account for account in accounts if account.house] or accounts)[0]
     check_eligible(listing.ledger.security, account, context.rules)
     buy = replace(

@@ -21,7 +21,7 @@ from exchange.gateway.records import GatewayState, SessionRecord
 from exchange.gateway.reporter import Reporter
 from exchange.gateway.statuses import Statuses
 from exchange.gateway.vocabulary import NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
-from exchange.reference.records import SessionProfile
+from exchange.reference.records import Revisions, SessionProfile
 
 # These queue up behind each other. Any other first waits for the answers to those before it.
 ORDER_FLOW: Final = frozenset({"D", "F", "G"})
@@ -44,16 +44,13 @@ class Gateway:
         self.comp_id = comp_id
         self.dictionary = dictionary
         self.now = RealTime()
-        self.profiles = {profile.comp_id: profile for profile in profiles}
+        self.profiles: dict[str, SessionProfile] = {}
         # Also holds sessions that have left the folder, whose numbers and reports must last.
         self.peers: dict[str, Peer] = {}
-        drop_copies: dict[str, list[Peer]] = {}
+        self.reporter = Reporter(market, self.peer)
+        self._entry = OrderEntry(market, self.peer)
         for profile in profiles:
-            peer = self.peer(profile.comp_id)
-            if profile.role == "drop_copy":
-                drop_copies.setdefault(profile.broker, []).append(peer)
-        self.reporter = Reporter(market, self.peer, drop_copies, list(self.peers.values()))
-        self._entry = OrderEntry(market, self.peer, profiles)
+            self._admit(profile)
         self.jobs = self._entry.jobs
         self._market_data = MarketData(market)
         self._statuses = Statuses(market)
@@ -84,6 +81,16 @@ class Gateway:
             session = Session(self.comp_id, comp_id, self.now, self.dictionary)
             peer = self.peers[comp_id] = Peer(profile, session)
         return peer
+
+    def take_up(self, revisions: Revisions) -> None:
+        for profile in revisions.sessions:
+            if profile.comp_id not in self.profiles:
+                self._admit(profile)
+        for peer in self.peers.values():
+            peer.blocked = peer.profile.broker in revisions.blocked
+
+    def order_count(self) -> int:
+        return self._entry.last_order_id
 
     def take_orders(self, peer: Peer, most: int) -> tuple[int, Message | None]:
         """Takes in up to `most` messages. Stops early with one that must wait, or with no more.
@@ -156,6 +163,15 @@ class Gateway:
         self.reporter.last_exec_id = state.last_exec_id
         for saved in state.peers:
             self.peer(saved.record.comp_id).load(saved)
+
+    def _admit(self, profile: SessionProfile) -> None:
+        peer = self.peer(profile.comp_id)
+        peer.profile = self.profiles[profile.comp_id] = profile
+        self.reporter.everyone.append(peer)
+        if profile.role == "drop_copy":
+            self.reporter.drop_copies.setdefault(profile.broker, []).append(peer)
+        elif profile.role == "trading":
+            self._entry.trading_sessions.setdefault(profile.broker, profile.comp_id)
 
     def _after_market_wide(self, job: Job) -> None:
         if isinstance(job.command, StartDay):

@@ -27,7 +27,6 @@ from exchange.fix.message import Message
 from exchange.gateway import crosses, debt, translation, validation
 from exchange.gateway.peer import NO_ORDER, Peer
 from exchange.gateway.trade_entry import read_trade_report
-from exchange.reference.records import SessionProfile
 
 _ID_TAGS: Final = {"AE": 571, "s": 548}
 _FOR_A_SECURITY: Final = "1"
@@ -65,15 +64,11 @@ class Request(Job):
 
 
 class OrderEntry:
-    def __init__(
-        self, market: Market, peer: Callable[[str], Peer], profiles: tuple[SessionProfile, ...]
-    ) -> None:
+    def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
         self._market = market
         self._peer = peer
         # Each broker's first trading session, where trades that others enter for it are reported.
-        self._trading_sessions = {
-            p.broker: p.comp_id for p in reversed(profiles) if p.role == "trading"
-        }
+        self.trading_sessions: dict[str, str] = {}
         self.last_order_id = 0
         # Those that have not yet gone to the core.
         self.jobs: list[Job] = []
@@ -122,6 +117,8 @@ class OrderEntry:
             return self._cancel(peer, message, client_id)
         if message.type == "q":
             return self._mass_cancel(peer, message, client_id)
+        if peer.blocked:
+            raise RuleError("ELIGIBILITY", f"the exchange has blocked {peer.profile.broker}")
         if not peer.within_rate():
             limit = peer.profile.max_messages_per_second
             raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
@@ -182,7 +179,7 @@ class OrderEntry:
         )
         validation.check_attributes(listing, terms)
         if crosses.entered_by(board) == "seller":
-            return crosses.manual_trade(listing, terms, message, self._trading_sessions)
+            return crosses.manual_trade(listing, terms, message, self.trading_sessions)
         return terms
 
     def _amend(self, peer: Peer, message: Message, client_id: str) -> AmendOrder:

@@ -23,8 +23,9 @@ class Peer:
         # The venue's time when its sequence numbers last started from 1.
         self.last_reset = 0
         self.orders_to_refuse = 0
-        self._allowance = float(profile.max_messages_per_second)
-        self._allowance_at = 0.0
+        self.blocked = False
+        self._allowance = 0.0
+        self._allowance_at = -1.0
 
     def within_rate(self) -> bool:
         """A bucket that holds one second's messages and refills steadily."""

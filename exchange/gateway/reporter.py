@@ -34,17 +34,14 @@ def echo(message: Fields, tags: tuple[int, ...]) -> str:
 
 
 class Reporter:
-    def __init__(
-        self,
-        market: Market,
-        peer: Callable[[str], Peer],
-        drop_copies: dict[str, list[Peer]],
-        everyone: list[Peer],
-    ) -> None:
+    def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
         self._market = market
         self._peer = peer
-        self._drop_copies = drop_copies
-        self._everyone = everyone
+        # By broker.
+        self.drop_copies: dict[str, list[Peer]] = {}
+        self.everyone: list[Peer] = []
+        # How many there have been of each code since the venue started.
+        self.refusals: dict[str, int] = {}
         self.last_exec_id = 0
         self.time = ""
 
@@ -106,8 +103,8 @@ class Reporter:
         else:
             body = self._body(execution, str(self.next_id()))
         self._peer(terms.session).session.send("8", body)
-        if self._drop_copies:
-            for copy in self._drop_copies.get(terms.broker, []):
+        if self.drop_copies:
+            for copy in self.drop_copies.get(terms.broker, []):
                 copy.session.send("8", body + "797=Y\x01")
 
     def _body(self, execution: Execution, exec_id: str) -> str:
@@ -122,7 +119,7 @@ class Reporter:
             f"42={self.time}\x01{text_field(148, news.headline)}146=1\x01"
             f"55={news.symbol}\x0133=1\x01"
         )
-        for peer in self._everyone:
+        for peer in self.everyone:
             peer.session.send("B", body + text_field(58, news.text))
 
     def _answer_trade_report(self, request: Request, outcome: str) -> None:
@@ -132,6 +129,7 @@ class Reporter:
 
     def _refuse(self, request: Request, code: str, cause: str, order: Execution | None) -> None:
         peer, message = request.peer, request.message
+        self.refusals[code] = self.refusals.get(code, 0) + 1
         text = text_field(58, f"{code}: {cause}")
         if message.type == "D":
             self.no_order(peer, "8", echo(message, _ECHOED), code, cause)

@@ -69,9 +69,11 @@ class FileJournal:
         # The writer's thread sees no half-written frame.
         return await self._on_writer(lambda _: self._read(start, span), b"")
 
+    def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
+        return read_archive(self._folder, start)
+
     def describe(self, position: int) -> str:
-        segment, offset = divmod(position, 1 << _OFFSET_BITS)
-        return f"{self._segment_path(segment)} at offset {offset}"
+        return describe(self._folder, position)
 
     def close(self) -> None:
         self._writer.shutdown()
@@ -207,20 +209,29 @@ def _write_whole(path: Path, data: bytes) -> None:
     _sync_folder(path.parent)
 
 
-def read_archive(folder: Path) -> Iterator[tuple[str, bytes]]:
-    """Every batch there has ever been, with its place. It takes no lock and changes nothing."""
-    paths = sorted(folder.glob("journal-*.log"))
-    for number, path in enumerate(paths, 1):
-        if path.name != f"journal-{number:06}.log":
-            raise JournalError(f"{folder / f'journal-{number:06}.log'} is missing")
-        data = path.read_bytes()
-        frames.check_header(data, frames.LOG_MAGIC, path)
-        try:
-            for offset, batch in frames.read_frames(data, path):
-                yield f"{path} at offset {offset}", batch
-        except TornTailError:
-            if path is not paths[-1]:
-                raise
+def describe(folder: Path, position: int) -> str:
+    segment, offset = divmod(position, 1 << _OFFSET_BITS)
+    return f"{folder / f'journal-{segment:06}.log'} at offset {offset}"
+
+
+def read_archive(folder: Path, start: int = 0) -> Iterator[tuple[int, bytes]]:
+    """Every batch from that position on. It takes no lock and changes nothing."""
+    last = max((int(path.stem[8:]) for path in folder.glob("journal-[0-9]*.log")), default=0)
+    for segment in range(max(1, start >> _OFFSET_BITS), last + 1):
+        path = folder / f"journal-{segment:06}.log"
+        if not path.exists():
+            raise JournalError(f"{path} is missing")
+        if path.stat().st_size < frames.HEADER_SIZE:
+            raise DamageError(path, 0, "its header is incomplete")
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            frames.check_header(data, frames.LOG_MAGIC, path)
+            try:
+                for offset, batch in frames.read_frames(data, path):
+                    if (position := segment << _OFFSET_BITS | offset) >= start:
+                        yield position, batch
+            except TornTailError:
+                if segment != last:
+                    raise
 
 
 def check_snapshots(folder: Path) -> int:

@@ -25,6 +25,9 @@ class Journal(Protocol):
     async def read(self, start: int, span: int) -> list[bytes]:
         """The durable batches whose positions are from `start` to `start + span`."""
 
+    def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
+        """Every batch from that position on, however old. It blocks, so read it on a thread."""
+
     def describe(self, position: int) -> str:
         """Where a position is, for an operator."""
 

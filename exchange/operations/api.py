@@ -1,50 +1,100 @@
-"""The operator's HTTP API."""
+"""The operator's HTTP API, and the console that stands on it."""
 
-import secrets
+from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated
+from pathlib import Path
 
-from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request
-from fastapi.responses import JSONResponse
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.routing import APIRoute
+from fastapi.staticfiles import StaticFiles
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from exchange.core.events import RuleError
+from exchange.operations.access import Access
 from exchange.operations.board_routes import BoardRoutes
 from exchange.operations.depository_routes import DepositoryRoutes
-from exchange.operations.desk import http_status
+from exchange.operations.desk import Desk, http_status
+from exchange.operations.guard import Guard
 from exchange.operations.market_routes import MarketRoutes
+from exchange.operations.metrics import exposition
+from exchange.operations.order_routes import OrderRoutes
 from exchange.operations.register_routes import RegisterRoutes
+from exchange.operations.revision_routes import RevisionRoutes
 from exchange.operations.session_routes import SessionRoutes
+from exchange.operations.watch_routes import WatchRoutes
 from exchange.venue.sequencer import Sequencer
 
+_CONSOLE = Path(__file__).parent / "console"
+_DESKS: dict[str, Callable[[Sequencer], Desk]] = {
+    "Market": MarketRoutes,
+    "Listings, members and hours": RevisionRoutes,
+    "Sessions": SessionRoutes,
+    "Blocks and buy-ins": BoardRoutes,
+    "Depository": DepositoryRoutes,
+    "Transfers and errors": RegisterRoutes,
+    "Orders": OrderRoutes,
+    "Watching": WatchRoutes,
+}
+# The console and `exchange ctl` ask before these, which stop trading or cannot be undone.
+_DESTRUCTIVE = {
+    *("halt_market", "halt_security", "suspend_security", "block_broker", "reset_session"),
+    *("cancel_trade", "withdraw_block", "default_repo", "withdraw_shares", "signal_weather"),
+    *("declare_holiday", "change_hours", "approve_transfer", "reject_transfer", "confirm_payment"),
+}
 
-def make_app(venue: Sequencer, token: str) -> FastAPI:
-    bearer = HTTPBearer(auto_error=False)
 
-    async def authorize(
-        given: Annotated[HTTPAuthorizationCredentials | None, Depends(bearer)],
-    ) -> None:
-        if given is None or not secrets.compare_digest(given.credentials.encode(), token.encode()):
-            cause = "send the admin token as Authorization: Bearer"
-            raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
-
-    api = APIRouter(prefix="/api", dependencies=[Depends(authorize)])
-    for routes in (
-        MarketRoutes(venue),
-        BoardRoutes(venue),
-        DepositoryRoutes(venue),
-        RegisterRoutes(venue),
-        SessionRoutes(venue),
-    ):
-        routes.add_to(api)
+def make_app(venue: Sequencer, access: Access) -> FastAPI:
     # The interactive pages would load scripts from another site.
     app = FastAPI(
-        title="Touchline", version=version("touchline-exchange"), docs_url=None, redoc_url=None
+        title="Touchline",
+        version=version("touchline-exchange"),
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
     )
-    app.include_router(api)
+    guarded = [Depends(access.authorize)]
+    for title, desk in _DESKS.items():
+        api = APIRouter(prefix="/api", dependencies=guarded, tags=[title])
+        desk(venue).add_to(api)
+        for route in api.routes:
+            if isinstance(route, APIRoute) and route.name in _DESTRUCTIVE:
+                route.openapi_extra = {"x-destructive": True}
+        app.include_router(api)
+
+    @app.get("/health")
+    async def health() -> dict[str, str]:
+        """The process answers."""
+        return {"status": "alive"}
+
+    @app.get("/ready")
+    async def ready() -> dict[str, str]:
+        """The venue has taken a turn, and its journal has caught up."""
+        await venue.call(venue.settle)
+        return {"status": "ready"}
+
+    @app.get("/metrics", dependencies=guarded, response_class=Response)
+    async def metrics() -> Response:
+        """In Prometheus's text format."""
+        return Response(exposition(venue), media_type=CONTENT_TYPE_LATEST)
+
+    @app.get("/", include_in_schema=False)
+    async def console() -> FileResponse:
+        return FileResponse(_CONSOLE / "index.html")
+
+    app.mount("/console", StaticFiles(directory=_CONSOLE))
     app.exception_handler(RuleError)(_refusal)
+    app.exception_handler(RequestValidationError)(_invalid)
+    app.add_middleware(Guard)
     return app
 
 
 async def _refusal(_: Request, error: RuleError) -> JSONResponse:
     return JSONResponse({"detail": f"{error.code}: {error.cause}"}, http_status(error))
+
+
+async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
+    """One sentence, and without the input, which may hold a password."""
+    causes = (f"{'.'.join(map(str, e['loc'][1:])) or 'body'}: {e['msg']}" for e in error.errors())
+    return JSONResponse({"detail": "; ".join(causes)}, 422)

@@ -11,11 +11,10 @@ from exchange.core.clearing import find_trade, known_days
 from exchange.core.commands import CancellationGround, CancelTrade, DefaultRepo, MoveShares
 from exchange.core.events import RuleError
 from exchange.core.listing import Listing
-from exchange.gateway.execution_report import trade_id
 from exchange.gateway.trade_entry import split_trade_id
 from exchange.operations import views
 from exchange.operations.desk import Body, Desk, Quantity
-from exchange.operations.views import optional_price
+from exchange.operations.views import Party, Trade, optional_price
 from exchange.reference.prices import price_text
 
 
@@ -28,26 +27,6 @@ class Cancellation(Body):
     ground: Literal[
         "agreed", "error", "unqualified_buyer", "custodian_rejected", "failed_settlement"
     ] = "agreed"
-
-
-class Party(BaseModel):
-    broker: str
-    account: str
-
-
-class Trade(BaseModel):
-    id: str
-    symbol: str
-    board: str
-    time: str
-    price: str
-    quantity: int
-    buyer: Party
-    seller: Party
-    settles_on: date
-    status: str
-    late: bool
-    cancellation_asked_by: list[str]
 
 
 class Fee(BaseModel):
@@ -75,8 +54,8 @@ class Repo(BaseModel):
 class DepositoryRoutes(Desk):
     def add_to(self, api: APIRouter) -> None:
         api.get("/accounts/{account:path}/holdings")(self.holdings)
-        api.post("/accounts/{account:path}/deposits")(self.deposit)
-        api.post("/accounts/{account:path}/withdrawals")(self.withdraw)
+        api.post("/accounts/{account:path}/deposits")(self.deposit_shares)
+        api.post("/accounts/{account:path}/withdrawals")(self.withdraw_shares)
         api.get("/trades")(self.trades)
         api.get("/trade-cancellations")(self.trade_cancellations)
         api.post("/trades/{trade_id:path}/cancel")(self.cancel_trade)
@@ -90,11 +69,11 @@ class DepositoryRoutes(Desk):
         """The balance includes what is reserved and what is locked."""
         return await self._look(lambda: views.holdings(self._market, self._account(account)))
 
-    async def deposit(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+    async def deposit_shares(self, account: str, movement: Movement) -> dict[str, views.Balance]:
         """Adds cleared shares."""
         return await self._move(movement, None, self._account(account))
 
-    async def withdraw(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+    async def withdraw_shares(self, account: str, movement: Movement) -> dict[str, views.Balance]:
         """Takes out shares that are cleared and free."""
         return await self._move(movement, self._account(account), None)
 
@@ -177,23 +156,7 @@ class DepositoryRoutes(Desk):
         return await self._command(CancelTrade(symbol, number, ground), view)
 
     def _trade(self, listing: Listing, trade: statistics.Trade) -> Trade:
-        buyer, seller = (
-            Party(broker=o.terms.broker, account=o.terms.account) for o in (trade.buy, trade.sell)
-        )
-        return Trade(
-            id=trade_id(listing.symbol, trade),
-            symbol=listing.symbol,
-            board=trade.kind.board,
-            time=self._time(trade.time),
-            price=price_text(trade.price),
-            quantity=trade.quantity,
-            buyer=buyer,
-            seller=seller,
-            settles_on=trade.settles_on,
-            status=trade.status,
-            late=trade.late,
-            cancellation_asked_by=list(trade.asked_by),
-        )
+        return views.trade(listing.symbol, trade, self._time(trade.time))
 
 
 def _trades_of(listing: Listing) -> list[statistics.Trade]:

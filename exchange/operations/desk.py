@@ -2,11 +2,12 @@
 
 import json
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from decimal import Decimal
 from typing import Annotated, TypeVar
 
-from fastapi import HTTPException
+from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from exchange.core.boards.board import Board
@@ -14,6 +15,7 @@ from exchange.core.commands import Command
 from exchange.core.events import Refusal, RuleError
 from exchange.core.listing import Listing
 from exchange.gateway.validation import check_tick, find_listing
+from exchange.operations.access import acting
 from exchange.reference.prices import to_units
 from exchange.venue.sequencer import Sequencer
 
@@ -36,12 +38,15 @@ class Body(BaseModel):
         return body
 
 
-class Desk:
+class Desk(ABC):
     """Routes are the public methods of its subclasses."""
 
     def __init__(self, venue: Sequencer) -> None:
         self._venue = venue
         self._market = venue.market
+
+    @abstractmethod
+    def add_to(self, api: APIRouter) -> None: ...
 
     async def _look(self, view: Callable[[], Result]) -> Result:
         async def act() -> Result:
@@ -62,16 +67,26 @@ class Desk:
     async def _do(self, action: Callable[[], Awaitable[Result]]) -> Result:
         """Carries a refusal out of the venue's task, where any exception stops the venue."""
 
+        venue, note = self._venue, acting.get()
+
         async def guarded() -> Result | HTTPException | RuleError:
+            venue.acting = note
             try:
-                return await action()
+                result = await action()
+                await venue.note_action()
             except (HTTPException, RuleError) as refusal:
+                venue.acting = None
                 return refusal
+            return result
 
         outcome = await self._venue.call(guarded)
         if isinstance(outcome, HTTPException | RuleError):
             raise outcome
         return outcome
+
+    def _check_test_mode(self) -> None:
+        if not self._venue.test_mode:
+            raise HTTPException(403, "this needs a venue that was started with --test-mode")
 
     def _listing(self, symbol: str) -> Listing:
         return find_listing(self._market, symbol)

@@ -1,13 +1,15 @@
 """What the API shows. Prices are decimal strings, and quantities are integers."""
 
+from datetime import date
 from importlib.machinery import EXTENSION_SUFFIXES
 
 from pydantic import BaseModel
 
-from exchange.core import ledger
+from exchange.core import ledger, statistics
 from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.listing import Listing
 from exchange.core.market import Market
+from exchange.gateway.execution_report import trade_id
 from exchange.gateway.statuses import HALT_STATE
 from exchange.reference.prices import price_text
 from exchange.venue.sequencer import Sequencer
@@ -53,6 +55,26 @@ class Security(BaseModel):
     asks: list[Level]
 
 
+class Party(BaseModel):
+    broker: str
+    account: str
+
+
+class Trade(BaseModel):
+    id: str
+    symbol: str
+    board: str
+    time: str
+    price: str
+    quantity: int
+    buyer: Party
+    seller: Party
+    settles_on: date
+    status: str
+    late: bool
+    cancellation_asked_by: list[str]
+
+
 class Balance(BaseModel):
     balance: int
     reserved: int
@@ -75,14 +97,21 @@ def status(venue: Sequencer) -> Status:
     )
 
 
-def security(listing: Listing, depth: int) -> Security:
+def security(listing: Listing, depth: int, hidden_too: bool = False) -> Security:
+    """`hidden_too` shows a call's book even where the market may not see it."""
     day, board = listing.ledger.statistics, listing.main_board()
     indicative = None if board is None else board.indicative()
     auction_price = None if indicative is None else price_text(indicative.price)
     bids, asks = (
         [
             Level(price=price_text(level.price), quantity=level.shown, orders=level.count)
-            for level in ([] if board is None else board.depth(buying, depth))
+            for level in (
+                board.book.side(buying).top(depth)
+                if hidden_too and isinstance(board, OrderBookBoard) and board.awaits_auction
+                else board.depth(buying, depth)
+                if board
+                else []
+            )
         ]
         for buying in (True, False)
     )
@@ -109,6 +138,26 @@ def security(listing: Listing, depth: int) -> Security:
         trades=day.count,
         bids=bids,
         asks=asks,
+    )
+
+
+def trade(symbol: str, trade: statistics.Trade, time: str) -> Trade:
+    buyer, seller = (
+        Party(broker=o.terms.broker, account=o.terms.account) for o in (trade.buy, trade.sell)
+    )
+    return Trade(
+        id=trade_id(symbol, trade),
+        symbol=symbol,
+        board=trade.kind.board,
+        time=time,
+        price=price_text(trade.price),
+        quantity=trade.quantity,
+        buyer=buyer,
+        seller=seller,
+        settles_on=trade.settles_on,
+        status=trade.status,
+        late=trade.late,
+        cancellation_asked_by=list(trade.asked_by),
     )
 
 

@@ -26,7 +26,10 @@ def clock_time(text: str) -> time:
 
 
 class Calendar:
-    def __init__(self, rules: Rulebook, holidays: tuple[date, ...] | None) -> None:
+    def __init__(
+        self, rules: Rulebook, holidays: tuple[date, ...] | None, declared: tuple[date, ...] = ()
+    ) -> None:
+        self._declared = declared
         self.zone = ZoneInfo(rules.timezone)
         self._weekend = {get_args(Weekday).index(day) for day in rules.weekend}
         self._holidays: Container[date] = frozenset(holidays or ())
@@ -37,7 +40,11 @@ class Calendar:
         """The first `count` market days on or after `first`."""
         days: list[date] = []
         while len(days) < count:
-            if first.weekday() not in self._weekend and first not in self._holidays:
+            if (
+                first.weekday() not in self._weekend
+                and first not in self._holidays
+                and first not in self._declared
+            ):
                 days.append(first)
             first += _DAY
         return days

@@ -49,7 +49,8 @@ def load_folder(folder: Path, notes: list[Fault] | None = None) -> VenueFolder:
     holdings = _Rows(folder, HOLDINGS, faults, notes, optional=True)
     agreements = _Rows(folder, AGREEMENTS, faults, notes, optional=True)
 
-    faults += _security_faults(securities)
+    for line, security in securities.by_line.items():
+        faults += [securities.fault(line, cause) for cause in security_faults(security)]
     if sessions.sound:
         brokers = _Names(session.broker for session in sessions.records)
         faults += _broker_twins(sessions)
@@ -153,21 +154,18 @@ class _Rows(Generic[Record]):
                 self.by_line[line] = structs.replace(record, **{column: names.spelling(name)})
 
 
-def _security_faults(securities: _Rows[Security]) -> Iterator[Fault]:
-    for line, security in securities.by_line.items():
-        if security.foreign_limit_percent is not None and security.issued is None:
-            yield securities.fault(line, "foreign_limit_percent needs the quantity in issued")
-        terms = (security.coupon_percent, security.maturity)
-        if security.kind == "debt" and None in terms:
-            yield securities.fault(line, "debt needs a coupon_percent and a maturity")
-        if security.kind != "debt" and (terms != (None, None) or security.basel_iii):
-            yield securities.fault(
-                line, "coupon_percent, maturity and basel_iii need the kind debt"
-            )
-        if 12 % (security.coupons_per_year or 1):
-            yield securities.fault(line, "coupons_per_year must be 1, 2, 3, 4, 6 or 12")
-        if security.issue_date and security.maturity and security.maturity <= security.issue_date:
-            yield securities.fault(line, "maturity is not after issue_date")
+def security_faults(security: Security) -> Iterator[str]:
+    if security.foreign_limit_percent is not None and security.issued is None:
+        yield "foreign_limit_percent needs the quantity in issued"
+    terms = (security.coupon_percent, security.maturity)
+    if security.kind == "debt" and None in terms:
+        yield "debt needs a coupon_percent and a maturity"
+    if security.kind != "debt" and (terms != (None, None) or security.basel_iii):
+        yield "coupon_percent, maturity and basel_iii need the kind debt"
+    if 12 % (security.coupons_per_year or 1):
+        yield "coupons_per_year must be 1, 2, 3, 4, 6 or 12"
+    if security.issue_date and security.maturity and security.maturity <= security.issue_date:
+        yield "maturity is not after issue_date"
 
 
 def _broker_twins(sessions: _Rows[SessionProfile]) -> Iterator[Fault]:

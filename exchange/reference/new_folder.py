@@ -1,9 +1,8 @@
 """Writes a working venue folder around a list of securities."""
 
-import csv
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from exchange.reference.faults import Fault, FolderError
 from exchange.reference.prices import price_text
 from exchange.reference.records import Security
 from exchange.reference.settings import read_rulebook, rulebook_path
+from exchange.reference.spreadsheet import write_csv
 from exchange.reference.tables import SECURITIES, read_table
 
 # Each broker with its house account. Its foreign client's account is that name after an F.
@@ -74,41 +74,27 @@ def write_folder(
     columns = [
         name for name in usual if name in _ALWAYS or any(row[name] != usual[name] for row in rows)
     ]
-    _write(folder / "securities.csv", columns, ([row[name] for name in columns] for row in rows))
+    write_csv(folder / "securities.csv", columns, ([row[name] for name in columns] for row in rows))
     first = next(iter(brokers))
     sessions = [(broker, broker, "trading") for broker in brokers]
     sessions += [("DROPCOPY1", first, "drop_copy"), ("MARKETDATA1", first, "market_data")]
-    _write(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
+    write_csv(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
     flags = ("foreign", "qualified", "custodian", "house")
     accounts = [(account, broker, "no", "yes", "no", "yes") for broker, account in brokers.items()]
     accounts += [
         (f"F{account}", broker, "yes", "no", "yes", "no") for broker, account in brokers.items()
     ]
-    _write(folder / "accounts.csv", ("account", "broker", *flags), accounts)
-    _write(folder / "agreements.csv", ("broker", "counterparty"), combinations(brokers, 2))
+    write_csv(folder / "accounts.csv", ("account", "broker", *flags), accounts)
+    write_csv(folder / "agreements.csv", ("broker", "counterparty"), combinations(brokers, 2))
     holdings = (
         (account if s.currency in (None, home) else f"F{account}", s.symbol, OPENING_BALANCE)
         for account in brokers.values()
         for s in securities
     )
-    _write(folder / "holdings.csv", ("account", "symbol", "quantity"), holdings)
+    write_csv(folder / "holdings.csv", ("account", "symbol", "quantity"), holdings)
 
 
 def security_fields(security: Security) -> dict[str, object]:
     """By column, with prices as decimal text."""
     values = {name: getattr(security, name) for name in SECURITIES.columns}
     return {name: price_text(v) if v and name in _PRICES else v for name, v in values.items()}
-
-
-def _write(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows([_inert(cell) for cell in row] for row in rows)
-
-
-def _inert(cell: object) -> object:
-    """A leading apostrophe stops a spreadsheet running text as a formula. Reading drops it."""
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell

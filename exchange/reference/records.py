@@ -7,7 +7,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from exchange.reference.rulebook import Kind, Rulebook
 
@@ -78,8 +78,22 @@ class SessionProfile(Struct, frozen=True):
     max_messages_per_second: int = 0
 
 
+class Revisions(Struct, frozen=True, omit_defaults=True):
+    """What the operator has changed while the venue ran."""
+
+    securities: tuple[Security, ...] = ()
+    accounts: tuple[Account, ...] = ()
+    sessions: tuple[SessionProfile, ...] = ()
+    # By symbol: the status that it came with, and the operator's.
+    statuses: dict[str, tuple[Status, Status]] = field(default_factory=dict)
+    blocked: tuple[str, ...] = ()
+    holidays: tuple[date, ...] = ()
+    # By ISO date, then by the schedule's names.
+    hours: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
 class Reference(Struct, frozen=True):
-    """All that decides a trade. It holds no passwords, because it goes in the journal."""
+    """All that decides a trade. It goes in the journal, so the folder's passwords stay out."""
 
     rules: Rulebook
     holidays: tuple[date, ...] | None
@@ -88,6 +102,7 @@ class Reference(Struct, frozen=True):
     holdings: tuple[OpeningBalance, ...]
     session_brokers: dict[str, str]
     agreements: tuple[Agreement, ...] = ()
+    revisions: Revisions = field(default_factory=Revisions)
 
 
 class VenueFolder(Struct, frozen=True):

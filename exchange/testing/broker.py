@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from exchange.gateway.naming import code_of, tag_of, type_of
 from exchange.testing.initiator import Fields, Initiator
-from exchange.testing.messages import Message, code_of, tag_of, type_of
+from exchange.testing.messages import Message
 from exchange.testing.stream import utc_now
 from exchange.venue.errors import VenueError
 

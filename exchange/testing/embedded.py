@@ -74,11 +74,12 @@ class Embedded:
                 await asyncio.Event().wait()
 
     async def _serve_api(self) -> int:
+        from exchange.operations.access import Access
         from exchange.operations.api import make_app
         from exchange.operations.http import serve_http
 
         listener = self._stack.enter_context(listen("127.0.0.1", 0, "HTTP"))
         await self._stack.enter_async_context(
-            serve_http(make_app(self.venue, self.token), listener)
+            serve_http(make_app(self.venue, Access(self.token, {})), listener)
         )
         return int(listener.getsockname()[1])

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from http.client import HTTPConnection, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -12,26 +12,29 @@ from exchange.venue.errors import VenueError
 def call_api(
     url: str, token: str, method: str, path: str, body: Mapping[str, object] | None = None
 ) -> Any:
-    """`path` follows /api. No proxy is used, so the token goes only to the venue."""
+    """`path` follows /api."""
+    target = "/api/" + quote(path.removeprefix("/api").lstrip("/"), safe="/?=&%+")
+    return fetch(url, token, method, target, body)
+
+
+def fetch(url: str, token: str, method: str, target: str, body: object = None) -> Any:
+    """No proxy is used, so the token goes only to the venue."""
     address = urlsplit(url)
     connection = (HTTPSConnection if address.scheme == "https" else HTTPConnection)(
         address.netloc, timeout=120
     )
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
     try:
-        target = "/api/" + quote(path.removeprefix("/api").lstrip("/"), safe="/?=&%")
         connection.request(
             method, target, None if body is None else json.dumps(body, default=str), headers
         )
         response = connection.getresponse()
         answer = json.loads(response.read() or "null")
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, HTTPException) as error:
         raise VenueError(f"cannot reach the venue's API at {url}: {error}") from None
     finally:
         connection.close()
     if response.status >= 400:
         detail = answer.get("detail", answer) if isinstance(answer, dict) else answer
-        if isinstance(detail, list):
-            detail = "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in detail)
         raise VenueError(str(detail))
     return answer

@@ -1,24 +1,31 @@
 """Group commit: whatever gathers during one sync goes into the next, and only then leaves."""
 
 import asyncio
+import time
 
 from exchange.gateway.engine import Release
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
+from exchange.venue.meters import Meters
 from exchange.venue.records import Turn, encode_batch
 
 
 class Committer:
-    def __init__(self, journal: Journal, gateway: Gateway) -> None:
+    def __init__(self, journal: Journal, gateway: Gateway, meters: Meters) -> None:
+        self._meters = meters
         self._journal = journal
         self._gateway = gateway
         self._turns: list[Turn] = []
         self._releases: list[Release] = []
         self._wake = asyncio.Event()
-        self.backlog = 0
+        self.backlog = self.day_position = 0
+        # When the venue took up the first turn that is waiting.
+        self._since = 0.0
 
     def add(self, turn: Turn | None, releases: list[Release]) -> None:
         if turn is not None:
+            if not self._turns:
+                self._since = self._gateway.now.steady
             self._turns.append(turn)
             self.backlog += len(turn.commands) + 1
         self._releases += releases
@@ -39,8 +46,13 @@ class Committer:
             turns, releases = self._turns, self._releases
             self._turns, self._releases, self.backlog = [], [], 0
             if turns:
+                since, began = self._since, time.monotonic()
                 position = await self._journal.append(encode_batch(turns))
+                self._meters.sync.observe((now := time.monotonic()) - began)
+                self._meters.latency.observe(now - since)
                 for turn in turns:
+                    if turn.starts_day():
+                        self.day_position = position
                     for record in turn.sessions:
                         self._gateway.peer(record.comp_id).stored(record, turn.time, position)
             for release in releases:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exchange.core.commands import Configure
 from exchange.core.market import Job, Market, digest
-from exchange.journal.file import read_archive
+from exchange.journal.file import describe, read_archive
 from exchange.journal.frames import JournalError
 from exchange.venue.records import Turn, decode_batch
 
@@ -20,20 +20,21 @@ class History:
             )
         self.market = Market(start.reference, 1)
 
-    def turns(self) -> Iterator[tuple[str, Turn]]:
+    def turns(self) -> Iterator[tuple[int, Turn]]:
         return (
-            (place, turn)
-            for place, batch in read_archive(self._data)
+            (position, turn)
+            for position, batch in read_archive(self._data)
             for turn in decode_batch(batch)
         )
 
     def replay(self, until: int | None = None) -> Iterator[tuple[Turn, list[Job]]]:
         """Brings `market` up to that time, checking each turn against its digest."""
-        for place, turn in self.turns():
+        for position, turn in self.turns():
             if until is not None and turn.time > until:
                 return
             jobs = [Job(command) for command in turn.commands]
             self.market.run(jobs, turn.time)
             if digest(jobs) != turn.digest:
+                place = describe(self._data, position)
                 raise JournalError(f"replaying {place} gives other results than were sent")
             yield turn, jobs

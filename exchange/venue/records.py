@@ -6,7 +6,7 @@ A new field needs a default. Any other change needs a new `FORMAT_VERSION` and a
 
 from msgspec import Raw, Struct, json, msgpack
 
-from exchange.core.commands import Command
+from exchange.core.commands import Command, StartDay
 from exchange.core.state import MarketState
 from exchange.gateway.records import GatewayState, SessionRecord
 
@@ -19,6 +19,9 @@ class Turn(Struct, array_like=True):
     digest: int
     last_exec_id: int
     sessions: list[SessionRecord]
+
+    def starts_day(self) -> bool:
+        return bool(self.commands) and isinstance(self.commands[0], StartDay)
 
 
 class _SentInTurn(Struct, array_like=True):
@@ -33,6 +36,8 @@ class Snapshot(Struct):
     time: int
     market: MarketState
     gateway: GatewayState
+    # Where in the journal the latest market day starts.
+    day_position: int = 0
 
 
 encode_batch = msgpack.Encoder().encode

@@ -22,12 +22,13 @@ class Recovered(NamedTuple):
     # None for a venue that has never run.
     time: int | None
     replayed: int
+    day_position: int
 
 
 def recover(
     journal: Journal, folder: VenueFolder, make_gateway: Callable[[Market], Gateway]
 ) -> Recovered:
-    gateway, time, replayed = None, None, 0
+    gateway, time, replayed, day_position = None, None, 0, 0
     if (data := journal.read_snapshot()) is not None:
         try:
             snapshot = decode_snapshot(data)
@@ -35,7 +36,7 @@ def recover(
             raise JournalError(f"the latest snapshot is from another version ({error})") from None
         gateway = make_gateway(load_market(snapshot.market, folder.partitions))
         gateway.load(snapshot.gateway)
-        time = snapshot.time
+        time, day_position = snapshot.time, snapshot.day_position
     for position, batch in journal.replay():
         try:
             turns = decode_batch(batch)
@@ -51,9 +52,10 @@ def recover(
                 cause = f"replaying {journal.describe(position)} gives other results than were sent"
                 raise JournalError(f"{cause}; {_OTHER_VERSION}")
             time = turn.time
+            day_position = position if turn.starts_day() else day_position
             replayed += len(turn.commands)
     gateway = gateway or make_gateway(Market(folder.reference, folder.partitions))
-    return Recovered(gateway, time, replayed)
+    return Recovered(gateway, time, replayed, day_position)
 
 
 def _replay(turn: Turn, position: int, gateway: Gateway) -> bool:

@@ -19,7 +19,7 @@ from exchange.core.context import Context
 from exchange.core.records import Spell
 from exchange.reference.calendar import SECOND, Calendar, clock_time
 from exchange.reference.records import Reference
-from exchange.reference.rulebook import LONGEST_SETTLEMENT
+from exchange.reference.rulebook import LONGEST_SETTLEMENT, HalfDay
 from exchange.venue.weather import weathered
 
 _DAY = timedelta(days=1)
@@ -34,7 +34,8 @@ class Due(NamedTuple):
 class Schedule:
     def __init__(self, reference: Reference) -> None:
         self._rules = reference.rules
-        self.calendar = Calendar(reference.rules, reference.holidays)
+        self.calendar = Calendar(reference.rules, reference.holidays, reference.revisions.holidays)
+        self._changed_hours = reference.revisions.hours
 
     def next_due(self, context: Context, now: int) -> Due:
         """An edited schedule can put a step in the past. It is then due now."""
@@ -71,26 +72,37 @@ class Schedule:
         instant = self.calendar.instant(today, daily)
         return instant if instant <= now else self.calendar.instant(today - _DAY, daily)
 
+    def hours(self, day: date) -> dict[str, time]:
+        """By the schedule's names."""
+        half = self._half_day(day)
+        times = self._rules.schedule | (half.schedule if half else {})
+        return {n: clock_time(at) for n, at in (times | self._changed_hours.get(str(day), {})).items()}
+
+    def tracks(self, day: date) -> list[list[Step]]:
+        """Each track's steps in fair weather, the main one first."""
+        times, half = self.hours(day), self._half_day(day)
+        return [
+            [
+                Step(self.calendar.instant(day, times[phase.starts]), track, name)
+                for name, phase in phases.items()
+                if phase.starts and not (half and name in half.skips)
+            ]
+            for track, phases in self._rules.tracks.items()
+        ]
+
     def timetable(self, day: date, spells: Sequence[Spell] = ()) -> tuple[Step, ...]:
-        rules, times, skipped = self._rules, self._rules.schedule, frozenset[str]()
-        half = rules.half_day
-        if half is not None and (day in half.dates or f"{day:%m-%d}" in half.every_year):
-            times, skipped = times | half.schedule, half.skips
+        rules, (main, *others) = self._rules, self.tracks(day)
 
         def instant(text: str) -> int:
             return self.calendar.instant(day, clock_time(text))
 
-        main, *others = (
-            [
-                Step(instant(times[phase.starts]), track, name)
-                for name, phase in phases.items()
-                if phase.starts and name not in skipped
-            ]
-            for track, phases in rules.tracks.items()
-        )
         if rules.weather is not None and spells:
             main = weathered(main, rules.phases, rules.weather, spells, instant)
         return tuple(sorted(chain(self._samples(main), main, *others), key=lambda step: step.time))
+
+    def _half_day(self, day: date) -> HalfDay | None:
+        half = self._rules.half_day
+        return half if half and (day in half.dates or f"{day:%m-%d}" in half.every_year) else None
 
     def _samples(self, main: list[Step]) -> list[Step]:
         """Nominal prices are taken as continuous trading ends, and wherever the weather ends it."""

@@ -10,7 +10,8 @@ from collections.abc import Awaitable, Callable
 from datetime import time as time_of_day
 from typing import TypeVar
 
-from exchange.core.commands import Command, EnterPhase, RunTimers
+from exchange.core.commands import Command, Configure, EnterPhase, OperatorAction, Revise, RunTimers
+from exchange.core.events import Refusal
 from exchange.core.market import Job, digest
 from exchange.core.state import save_market
 from exchange.gateway.engine import Engine, Work
@@ -20,8 +21,10 @@ from exchange.gateway.records import SessionRecord
 from exchange.journal.interface import Journal
 from exchange.log import log
 from exchange.reference.calendar import SECOND
+from exchange.reference.records import Reference, Revisions
 from exchange.venue.clock import Clock, real_time
 from exchange.venue.committer import Committer
+from exchange.venue.meters import Meters
 from exchange.venue.partitions import PartitionQueues
 from exchange.venue.records import Snapshot, Turn, encode_snapshot, session_records
 from exchange.venue.schedule import Due, Schedule
@@ -48,11 +51,15 @@ class Sequencer:
         self.schedule = schedule
         self.clock = clock
         self.time = start
-        self.test_mode = False
+        self.test_mode = self.needs_passwords = False
+        self.at_close: Callable[[Sequencer], Awaitable[None]] | None = None
+        # The operator's action in hand, until it has been journaled.
+        self.acting: OperatorAction | None = None
         self.engine: Engine | None = None
         self.partitions = PartitionQueues(gateway.market)
-        self.committer = Committer(journal, gateway)
-        self._journal = journal
+        self.meters = Meters()
+        self.committer = Committer(journal, gateway, self.meters)
+        self.journal = journal
         self._daily_reset = daily_reset
         self._inbox: asyncio.Queue[Work] = asyncio.Queue()
         self._finished: list[Job] = []
@@ -61,6 +68,9 @@ class Sequencer:
 
     def submit(self, work: Work) -> None:
         self._inbox.put_nowait(work)
+
+    def waiting(self) -> int:
+        return self._inbox.qsize()
 
     async def call(self, action: Callable[[], Awaitable[_Result]]) -> _Result:
         """Runs `action` in its turn, and answers once all that it could have seen is durable."""
@@ -119,6 +129,8 @@ class Sequencer:
                         phase=step.phase,
                         at=self.schedule.calendar.local(self.time).isoformat(),
                     )
+                if self.at_close is not None and not self.market.context.timetable:
+                    await self.at_close(self)
             else:
                 self._set_time(to)
                 return
@@ -150,12 +162,30 @@ class Sequencer:
         job = Job(command)
         self.gateway.jobs.append(job)
         await self.settle()
+        if not any(isinstance(event, Refusal) for event in job.events):
+            await self.note_action()
+        if isinstance(command, Configure | Revise):
+            self.take_up(self.market.context.reference)
         if retime and self.market.context.timetable:
             self.gateway.jobs.append(Job(self.schedule.retime(self.market.context)))
             await self.settle()
         self._next_step = None
         self.seal()
         return job
+
+    async def revise(self, revisions: Revisions) -> None:
+        await self.execute(Revise(revisions), retime=True)
+
+    def take_up(self, reference: Reference) -> None:
+        self.schedule = Schedule(reference)
+        self.gateway.take_up(reference.revisions)
+
+    async def note_action(self) -> None:
+        """It goes in the turn of the first thing that the action does."""
+        if self.acting is not None:
+            self.gateway.jobs.append(Job(self.acting))
+            self.acting = None
+            await self.settle()
 
     async def settle(self) -> None:
         if jobs := self.gateway.jobs.copy():
@@ -184,12 +214,14 @@ class Sequencer:
 
     async def snapshot(self) -> None:
         await self.flush()
-        state = Snapshot(self.time, save_market(self.market), self.gateway.save())
-        await self._journal.write_snapshot(encode_snapshot(state))
+        state = Snapshot(
+            self.time, save_market(self.market), self.gateway.save(), self.committer.day_position
+        )
+        await self.journal.write_snapshot(encode_snapshot(state))
         self._snapshot_due = False
 
     async def read_records(self, position: int, span: int) -> list[SessionRecord]:
-        batches = await self._journal.read(position, span)
+        batches = await self.journal.read(position, span)
         return [record for batch in batches for record in session_records(batch)]
 
     def reset_due(self, peer: Peer) -> bool:

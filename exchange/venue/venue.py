@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import UTC
@@ -18,7 +18,8 @@ from exchange.gateway.engine import Engine
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
 from exchange.log import log
-from exchange.reference.records import VenueFolder
+from exchange.reference.records import Reference, VenueFolder
+from exchange.reference.revision import carried_over
 from exchange.venue.clock import start_clock
 from exchange.venue.edits import check_edits, ignored_edits, is_edited
 from exchange.venue.errors import StartError
@@ -37,6 +38,7 @@ class Options:
     speed: float = 1
     fix_engine: Literal["asyncio", "quickfix"] = "asyncio"
     test_mode: bool = False
+    at_close: Callable[[Sequencer], Awaitable[None]] | None = None
 
 
 def listen(host: str, port: int, purpose: str) -> socket.socket:
@@ -58,13 +60,15 @@ async def open_venue(
 ) -> AsyncIterator[Sequencer]:
     """Leaving the block is a clean stop. A journal that fails ends the block with its error."""
     venue, fresh = _recover(folder, options, journal, dictionary)
-    venue.test_mode = options.test_mode
+    venue.test_mode, venue.at_close = options.test_mode, options.at_close
+    reference = carried_over(venue.market.context.reference.revisions, folder.reference)
+    venue.take_up(reference)
     engine = _engine(venue, folder, options)
     try:
         async with asyncio.TaskGroup() as group:
             workers = [venue.committer.run(), *venue.partitions.workers()]
             tasks = [group.create_task(worker) for worker in workers]
-            await _take_up(venue, folder, fresh)
+            await _take_up(venue, reference, fresh)
             venue.engine = engine
             await engine.start(listener)
             tasks += [group.create_task(venue.run()), group.create_task(_tick(venue, engine))]
@@ -93,13 +97,15 @@ def _recover(
         profiles=folder.sessions,
         dictionary=dictionary or Dictionary(FIX_DICTIONARY, partial=True),
     )
-    gateway, time, replayed = recover(journal, folder, make_gateway)
+    gateway, time, replayed, day_position = recover(journal, folder, make_gateway)
     if time is not None:
         log.info("recovered", to=schedule.calendar.local(time).isoformat(), replayed=replayed)
     clock = start_clock(at, options.speed, time)
     # A new venue lives its first day from midnight, to arrive in the phase that the hour calls for.
     start = time or schedule.calendar.instant(schedule.calendar.local(clock.now()).date())
-    return Sequencer(gateway, journal, schedule, clock, start, folder.daily_reset), time is None
+    venue = Sequencer(gateway, journal, schedule, clock, start, folder.daily_reset)
+    venue.committer.day_position = day_position
+    return venue, time is None
 
 
 def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
@@ -118,9 +124,9 @@ def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
     return QuickFixEngine(venue, options.data / "quickfix", reset)
 
 
-async def _take_up(venue: Sequencer, folder: VenueFolder, fresh: bool) -> None:
+async def _take_up(venue: Sequencer, reference: Reference, fresh: bool) -> None:
     """Edits count from where the journal ends, so that they shape any time that was missed."""
-    reference, gateway = folder.reference, venue.gateway
+    gateway = venue.gateway
     venue.read_real_time()
     if fresh or is_edited(venue.market.context.reference, reference):
         check_edits(venue.market, reference)

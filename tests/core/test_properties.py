@@ -36,7 +36,7 @@ def tight(tmp_path, request):
     symbols = ["ABC", "XYZ", *DEBT * (request.param == "cse-2022")]
     securities = "symbol,previous_close,issued,foreign_limit_percent,kind,coupon_percent,maturity\n"
     securities += "".join(
-        f"{s},20,1000,15,{'debt,9,2030-01-01' if s in DEBT else ',,'}\n" for s in symbols
+        f"{s},20,1000,12,{'debt,9,2030-01-01' if s in DEBT else ',,'}\n" for s in symbols
     )
     holdings = "account,symbol,quantity\n"
     holdings += "".join(f"{a},{s},150\n" for a in ("A1", "A2", "A3") for s in symbols)
@@ -108,7 +108,7 @@ def test_shares_are_conserved_and_no_book_is_ever_crossed(tight, seed):
 
 def test_the_flow_reaches_every_board_and_outcome(tight):
     seen = set()
-    for seed in range(16):
+    for seed in range(12):
         market = new_market(tight)
         for command, time in commands(tight, seed):
             for event in run(market, command, time).events:

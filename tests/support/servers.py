@@ -13,6 +13,7 @@ from pathlib import Path
 
 import exchange
 from exchange.journal.file import FileJournal
+from exchange.operations.access import Access
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
 from exchange.reference.folder import load_folder
@@ -103,7 +104,9 @@ class Thread:
             self.fix_port, self.http_port = fix.getsockname()[1], http.getsockname()[1]
             async with (
                 open_venue(folder, options, journal, fix) as self.venue,
-                serve_http(make_app(self.venue, TOKEN), http) if self._with_api else nullcontext(),
+                serve_http(make_app(self.venue, Access(TOKEN, {})), http)
+                if self._with_api
+                else nullcontext(),
             ):
                 self._started.set_result(None)
                 await self._stop.wait()

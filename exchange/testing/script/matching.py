@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from exchange.testing.messages import Message, dictionary, meaning, name_of
+from exchange.gateway.naming import dictionary, meaning, name_of
+from exchange.testing.messages import Message
 from exchange.testing.script.syntax import MistakeError, Pattern, Term
 
 _NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)")

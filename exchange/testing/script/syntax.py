@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from exchange.testing.messages import SESSION_TAGS, code_of, find_in_log, tag_of, type_of
+from exchange.gateway.naming import code_of, tag_of, type_of
+from exchange.testing.messages import SESSION_TAGS, find_in_log
 
 _TOKEN = re.compile(r"""\s*(?:([][])|((?:"[^"]*"|[^\s"\][])+))""")
 _SHORTHANDS = {"board": "386=1 336={}", "contra": "453=1 448={} 447=D 452=17"}

@@ -1,0 +1,99 @@
+import { actions, button } from "./actions.js";
+import { get } from "./api.js";
+import { h, moment, panel, table, words } from "./dom.js";
+
+// What waits for the operator: its route, its columns, and what can be done about a row.
+const QUEUES = {
+  "Trades to cancel": [
+    "/trade-cancellations",
+    ["id", ">price", ">quantity", "cancellation_asked_by"],
+    ({ id: trade_id }) => [
+      button("cancel_trade", "Approve", { trade_id }),
+      button("decline_cancellation", "Decline", { trade_id }),
+    ],
+  ],
+  "All-or-none blocks": [
+    "/aon-blocks",
+    ["symbol", "side", ">quantity", ">notified_price", ">best_contra_price", "concludes_on"],
+    ({ symbol }) => [
+      button("extend_block", "Extend", { symbol }),
+      button("withdraw_block", "Withdraw", { symbol }),
+    ],
+  ],
+  "Buy-ins": ["/buy-ins", ["symbol", ">price", "shorts"], () => []],
+  Repos: [
+    "/repos",
+    ["id", "status", "symbol", ">quantity", "repurchase_date"],
+    ({ id: repo_id, status }) =>
+      ["agreed", "running"].includes(status) && button("default_repo", "Default", { repo_id }),
+  ],
+  "Nominal transfers": [
+    "/nominal-transfers",
+    ["id", "symbol", "transferor", "transferee", ">quantity", "relationship", "status"],
+    ({ id: number, status }) =>
+      status === "applied" && [
+        button("approve_transfer", "Approve", { number }),
+        button("reject_transfer", "Reject", { number }),
+      ],
+  ],
+};
+
+const plain = (value) =>
+  value && typeof value === "object"
+    ? Object.entries(value)
+        .map(([key, inner]) => (Array.isArray(value) ? inner : `${key} ${inner}`))
+        .join(", ")
+    : value;
+
+async function queue([title, [path, names, tools]]) {
+  const rows = (await get(path)).slice(-50);
+  const columns = names.map((name) => [
+    name.replace(/\w+/, words),
+    (row) => plain(row[name.replace(">", "")]),
+  ]);
+  return (
+    rows.length > 0 &&
+    panel(
+      title,
+      table({ ...Object.fromEntries(columns), ">": (row) => h("span", null, tools(row)) }, rows),
+    )
+  );
+}
+
+export async function desk() {
+  const groups = Map.groupBy(actions.keys(), (name) => actions.get(name).about.tags[0]);
+  const waiting = (await Promise.all(Object.entries(QUEUES).map(queue))).filter(Boolean);
+  const offered = [...groups].map(([title, names]) =>
+    h(
+      "div",
+      { class: "group" },
+      h("h3", null, title),
+      names.map((name) => button(name)),
+    ),
+  );
+  return [
+    panel(
+      "Actions",
+      groups.size ? offered : h("p", { class: "empty" }, "This token is read-only."),
+    ),
+    waiting.length
+      ? waiting
+      : panel("Waiting", h("p", { class: "empty" }, "Nothing is waiting for the operator.")),
+  ];
+}
+desk.pause = 5000; // Its queues look through every security.
+
+export async function log() {
+  const columns = {
+    Time: (one) => moment(one.time),
+    Who: (one) => one.who,
+    From: (one) => one.address,
+    Action: (one) => one.route,
+    Detail: (one) => one.detail,
+  };
+  return panel(
+    "Operators' actions",
+    table(columns, (await get("/actions")).slice(0, 200), "Nobody has done anything yet."),
+  );
+}
+log.pause = 5000;

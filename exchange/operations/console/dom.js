@@ -1,0 +1,132 @@
+// Builds pages from nodes, never from markup, so that a broker's text can only ever be text.
+
+const SVG = new Set(["svg", "g", "path", "line", "rect", "text", "circle"]);
+
+export function h(name, attributes, ...children) {
+  const node = SVG.has(name)
+    ? document.createElementNS("http://www.w3.org/2000/svg", name)
+    : document.createElement(name);
+  for (const [key, value] of Object.entries(attributes ?? {})) {
+    if (value != null && value !== false) setAttribute(node, key, value === true ? "" : value);
+  }
+  node.append(...nodes(children));
+  return node;
+}
+
+const nodes = (children) =>
+  children.flat(Infinity).filter((child) => child != null && child !== false);
+
+function setAttribute(node, key, value) {
+  // The content security policy allows styles only through the object model.
+  if (key === "style") node.style.cssText = value;
+  else node.setAttribute(key, value);
+}
+
+// Changes only what differs, so that focus, typing and selections outlast a refresh.
+export function show(parent, ...children) {
+  const wanted = nodes(children).map((one) => (one instanceof Node ? one : new Text(one)));
+  wanted.forEach((fresh, index) => {
+    const old = parent.childNodes[index];
+    if (!old) parent.append(fresh);
+    else if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) old.replaceWith(fresh);
+    else if (old instanceof Text) old.data === fresh.data || (old.data = fresh.data);
+    else update(old, fresh);
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+function update(old, fresh) {
+  for (const name of old.getAttributeNames()) fresh.hasAttribute(name) || old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) {
+    if (old.getAttribute(name) !== value) setAttribute(old, name, value);
+  }
+  show(old, ...fresh.childNodes);
+}
+
+// Digits are grouped as text, so that no price passes through a float.
+export const figure = (value) =>
+  value == null
+    ? ""
+    : String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+export const clock = (time) => time.slice(11, 19);
+export const moment = (time) => `${time.slice(0, 10)} ${clock(time)}`;
+export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ").replace(/ id$/, " ID");
+export const tag = (text, tone) => h("span", { class: `tag ${tone ?? ""}` }, text);
+export const link = (text, screen, query) =>
+  h("a", { href: `#${screen}?${new URLSearchParams(query)}` }, text);
+
+export function change({ last, close, previous_close: was }) {
+  const price = close ?? last;
+  if (!price || !was) return "";
+  const percent = (price / was - 1) * 100;
+  const tone = percent > 0 ? "up" : percent < 0 ? "down" : "";
+  return h("span", { class: tone }, `${percent > 0 ? "+" : ""}${percent.toFixed(2)}%`);
+}
+
+// Each column is a heading and a function of the row. A heading that starts with > holds figures.
+export function table(columns, rows, empty) {
+  if (!rows.length) return h("p", { class: "empty" }, empty);
+  const entries = Object.entries(columns);
+  const align = (heading) => ({ class: heading.startsWith(">") && "figure" });
+  const cell = (heading, value) =>
+    h(
+      "td",
+      align(heading),
+      heading.startsWith(">") && !(value instanceof Node) ? figure(value) : value,
+    );
+  return h(
+    "table",
+    null,
+    h(
+      "thead",
+      null,
+      h(
+        "tr",
+        null,
+        entries.map(([name]) => h("th", align(name), name.replace(">", ""))),
+      ),
+    ),
+    h(
+      "tbody",
+      null,
+      rows.map((row) =>
+        h(
+          "tr",
+          null,
+          entries.map(([name, of]) => cell(name, of(row))),
+        ),
+      ),
+    ),
+  );
+}
+
+export const panel = (title, body, ...tools) =>
+  h(
+    "section",
+    { class: "panel", "aria-label": title },
+    h("div", { class: "bar" }, h("h2", null, title), tools),
+    h("div", { class: "body" }, body),
+  );
+
+export const figures = (pairs) =>
+  h(
+    "dl",
+    { class: "figures" },
+    Object.entries(pairs).map(([name, value]) =>
+      h(
+        "div",
+        null,
+        h("dt", null, name),
+        h("dd", null, value instanceof Node ? value : figure(value) || "–"),
+      ),
+    ),
+  );
+
+export const search = (label, value) =>
+  h("input", {
+    id: `search-${label}`,
+    type: "search",
+    value,
+    placeholder: `${label}  ( / )`,
+    "aria-label": label,
+  });

@@ -1,0 +1,156 @@
+import { begin, button, loadActions } from "./actions.js";
+import { Refused, get, setToken } from "./api.js";
+import { desk, log } from "./desk.js";
+import { clock, h, panel, show, tag, words } from "./dom.js";
+import { market, security } from "./market.js";
+import { holdings, orders, sessions } from "./members.js";
+
+const TABS = { market, sessions, orders, holdings, desk, log };
+const SCREENS = { ...TABS, security };
+const [top, screen, notice] = ["top", "screen", "notice"].map((id) => document.getElementById(id));
+let me;
+let timer;
+let latest = 0;
+
+function place() {
+  const [name, query] = location.hash.slice(1).split("?");
+  return [
+    Object.hasOwn(SCREENS, name) ? name : "market",
+    Object.fromEntries(new URLSearchParams(query)),
+  ];
+}
+
+// `asked` is false when only the timer wants it.
+async function refresh(asked = true) {
+  clearTimeout(timer);
+  if (location.hash.startsWith("#token=")) {
+    setToken(decodeURIComponent(location.hash.slice(7)));
+    history.replaceState(null, "", "#market");
+    me = null;
+  }
+  const [mine, [name, query]] = [++latest, place()];
+  try {
+    if (!me) {
+      const identity = await get("/me");
+      await loadActions(identity);
+      me = identity;
+    }
+    const status = await get("/status");
+    const content = await SCREENS[name](query, status, asked).catch(explain);
+    if (mine !== latest) return;
+    show(top, header(name, status));
+    show(screen, content);
+    document.body.classList.remove("stale");
+  } catch (error) {
+    if (mine !== latest) return;
+    if (error.status === 401) return signIn();
+    document.body.classList.add("stale");
+  }
+  if (!document.hidden) timer = setTimeout(refresh, SCREENS[name].pause ?? 1000, false);
+}
+
+function explain(error) {
+  if (!(error instanceof Refused) || error.status === 401) throw error;
+  return panel("Not found", h("p", { class: "empty" }, error.message));
+}
+
+const header = (name, status) => [
+  h("h1", null, "Touchline"),
+  h(
+    "nav",
+    { "aria-label": "Screens" },
+    Object.keys(TABS).map((tab, n) =>
+      h(
+        "a",
+        { href: `#${tab}`, title: `Key ${n + 1}`, "aria-current": tab === name && "page" },
+        words(tab),
+      ),
+    ),
+  ),
+  h("span", { class: "title", title: `Signed in as ${me.name}` }, me.title),
+  tag(status.venue_state, status.halted ? "down" : "up"),
+  h("time", null, h("span", null, status.time.slice(0, 10)), " ", clock(status.time)),
+  status.clock === "manual" && [
+    button(
+      "move_clock",
+      `Step to ${status.next_phase_at.slice(11, 16)}`,
+      { to: status.next_phase_at },
+      true,
+    ),
+    button("move_clock", "Set clock", { to: status.time.slice(0, 19) }),
+  ],
+];
+
+function signIn() {
+  me = null;
+  const refused = sessionStorage.getItem("token");
+  const token = h("input", { type: "password", required: true, autocomplete: "off" });
+  const form = h(
+    "form",
+    { id: "sign-in", class: "panel" },
+    h("h2", null, "Sign in"),
+    h(
+      "p",
+      null,
+      "Use the token that the venue printed when it started, or the one that you were given.",
+    ),
+    h("label", null, h("span", null, "Token"), token),
+    refused && h("p", { class: "down", role: "alert" }, "The venue does not know that token."),
+    h("button", { class: "solid" }, "Sign in"),
+  );
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    setToken(token.value);
+    refresh();
+  };
+  show(top, h("h1", null, "Touchline"));
+  screen.replaceChildren(form);
+  document.body.classList.remove("stale");
+  token.focus();
+}
+
+let fading;
+function finished(answer, error) {
+  const order =
+    answer?.order_id &&
+    `Order ${answer.order_id} is ${answer.status}: ${answer.filled} filled, ${answer.left} left.`;
+  notice.textContent = error?.message ?? order ?? "Done.";
+  clearTimeout(fading);
+  fading = setTimeout(() => (notice.textContent = ""), 6000);
+  refresh();
+}
+
+function searchFor(text) {
+  const [name, { sort }] = place();
+  history.replaceState(
+    null,
+    "",
+    `#${name}?${new URLSearchParams({ ...(sort && { sort }), search: text.trim() })}`,
+  );
+  refresh();
+}
+
+addEventListener("click", ({ target }) => {
+  if (target.dataset.action) begin(JSON.parse(target.dataset.action), finished);
+});
+let typing;
+addEventListener("input", ({ target }) => {
+  clearTimeout(typing);
+  if (target.type === "search" && place()[0] !== "orders")
+    typing = setTimeout(searchFor, 150, target.value);
+});
+addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  if (target.type === "search" && key === "Enter") searchFor(target.value);
+  if (target.type === "search" && key === "Escape") target.blur();
+  if (target.closest("input, select, dialog") || event.ctrlKey || event.metaKey || event.altKey)
+    return;
+  if (Object.keys(TABS)[key - 1]) location.hash = Object.keys(TABS)[key - 1];
+  if (key === "/") {
+    event.preventDefault();
+    screen.querySelector("[type=search]")?.focus();
+  }
+});
+addEventListener("hashchange", () => refresh());
+document.addEventListener("visibilitychange", () => me && refresh(false));
+refresh();

@@ -1,0 +1,185 @@
+import { button } from "./actions.js";
+import { get, part } from "./api.js";
+import { auctionChart, priceChart, timeline } from "./charts.js";
+import {
+  change,
+  clock,
+  figure,
+  figures,
+  h,
+  link,
+  panel,
+  search,
+  table,
+  tag,
+  words,
+} from "./dom.js";
+
+const PAGE = 50;
+const state = (security) => tag(security.status, security.status === "active" ? "" : "down");
+
+export async function market({ search: text = "", sort = "symbol", page = 0 }, status) {
+  const seen = await get("/overview", { search: text, sort, page });
+  const home = seen.statistics.segments.find((one) => one.index) ?? seen.statistics.segments[0];
+  const go = (label, changes) => link(label, "market", { search: text, sort, page: 0, ...changes });
+  const list = table(
+    {
+      Symbol: (one) => link(one.symbol, "security", { symbol: one.symbol }),
+      Name: (one) => one.name,
+      Status: state,
+      ">Bid": (one) => h("span", { class: "up" }, figure(one.bids[0]?.price)),
+      ">Ask": (one) => h("span", { class: "down" }, figure(one.asks[0]?.price)),
+      ">Last": (one) => one.last,
+      ">Previous": (one) => one.previous_close,
+      ">Change": change,
+      ">Volume": (one) => one.volume,
+      ">Turnover": (one) => one.turnover,
+      ">Trades": (one) => one.trades,
+    },
+    seen.securities,
+    "No security matches.",
+  );
+  return [
+    panel(
+      "The day",
+      [
+        figures({
+          Index: seen.statistics.index,
+          [`Turnover, ${home?.currency ?? ""}`]: home?.turnover,
+          Volume: home?.volume,
+          Trades: home?.trades,
+          Capitalization: home?.capitalization.split(".")[0],
+        }),
+        timeline(seen.schedule, status.time),
+      ],
+      button("change_hours", null, { times: `${Object.entries(seen.hours).at(-1).join("=")}` }),
+      status.halted ? button("resume_market", null, {}, true) : button("halt_market"),
+    ),
+    panel(
+      "Securities",
+      list,
+      search("Symbol or name", text),
+      h(
+        "nav",
+        { "aria-label": "Order" },
+        ["symbol", "turnover", "change"].map((key) =>
+          key === sort ? h("b", null, words(key)) : go(words(key), { sort: key }),
+        ),
+      ),
+      h(
+        "nav",
+        { "aria-label": "Pages" },
+        page > 0 && go("Previous", { page: page - 1 }),
+        `${figure(page * PAGE + seen.securities.length)} of ${figure(seen.matches)}`,
+        (+page + 1) * PAGE < seen.matches && go("Next", { page: +page + 1 }),
+      ),
+    ),
+  ];
+}
+
+export async function security({ symbol }) {
+  const seen = await get(`/details/${part(symbol)}`);
+  const one = seen.security;
+  const trades = table(
+    {
+      Time: (trade) => clock(trade.time),
+      Trade: (trade) => trade.id,
+      Board: (trade) => trade.board,
+      ">Price": (trade) => trade.price,
+      ">Quantity": (trade) => trade.quantity,
+      Buyer: (trade) => trade.buyer.broker,
+      Seller: (trade) => trade.seller.broker,
+      Status: (trade) => tag(trade.status, trade.status === "cancelled" && "down"),
+    },
+    seen.trades,
+    "No trades today.",
+  );
+  const legend = [h("span", { class: "up" }, "Demand"), h("span", { class: "down" }, "Supply")];
+  const outcome = one.auction_price
+    ? `${figure(seen.auction_volume)} at ${figure(one.auction_price)}`
+    : "nothing";
+  return [
+    panel(
+      [one.symbol, one.name].filter(Boolean).join(" · "),
+      [
+        figures({
+          Last: one.last,
+          Change: change(one),
+          "Previous close": one.previous_close,
+          Open: one.open,
+          High: one.high,
+          Low: one.low,
+          Close: one.close,
+          Volume: one.volume,
+          Turnover: one.turnover,
+        }),
+        one.halt_reason && h("p", { class: "empty down" }, `Halted: ${one.halt_reason}.`),
+      ],
+      state(one),
+      button("place_order", "Buy", {
+        symbol,
+        side: "buy",
+        price: one.asks[0]?.price,
+        board: seen.boards[0],
+      }),
+      button("place_order", "Sell", {
+        symbol,
+        side: "sell",
+        price: one.bids[0]?.price,
+        board: seen.boards[0],
+      }),
+      one.halt_reason
+        ? button("resume_security", "Resume", { symbol }, true)
+        : button("halt_security", "Halt", { symbol }),
+      one.status === "suspended"
+        ? button("reinstate_security", "Reinstate", { symbol }, true)
+        : button("suspend_security", "Suspend", { symbol }),
+    ),
+    h(
+      "div",
+      { class: "split" },
+      panel("Depth", ladder(one)),
+      seen.auction.length
+        ? panel(
+            "Auction",
+            auctionChart(seen.auction, one.auction_price, seen.auction_volume),
+            legend,
+            h("b", null, `Would trade ${outcome}`),
+          )
+        : panel("Price", priceChart(seen.chart, one.previous_close)),
+    ),
+    panel("Trades", trades),
+  ];
+}
+
+function ladder({ bids, asks }) {
+  const rows = new Map();
+  for (const [side, levels] of Object.entries({ bids, asks })) {
+    for (const level of levels)
+      rows.set(level.price, { ...rows.get(level.price), price: level.price, [side]: level });
+  }
+  const most = Math.max(...[...bids, ...asks].map((level) => level.quantity));
+  const bar = (level, side) =>
+    level
+      ? h(
+          "span",
+          { class: `depth ${side}`, style: `--share:${(level.quantity / most) * 100}%` },
+          figure(level.quantity),
+        )
+      : "";
+  return h(
+    "div",
+    { class: "ladder" },
+    table(
+      {
+        ">Orders": (row) => row.bids?.orders,
+        ">Bids": (row) => bar(row.bids, "up"),
+        ">Price": (row) => row.price,
+        Asks: (row) => bar(row.asks, "down"),
+        ">Orders ": (row) => row.asks?.orders,
+      },
+      [...rows.values()].sort((a, b) => b.price - a.price),
+      "The book is empty.",
+    ),
+  );
+}

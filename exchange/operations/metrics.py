@@ -1,0 +1,37 @@
+"""Prometheus metrics. Counts are read when they are asked for, not kept up order by order."""
+
+from collections.abc import Iterator
+
+from prometheus_client import Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from exchange.venue.sequencer import Sequencer
+
+
+class _Counts(Collector):
+    def __init__(self, venue: Sequencer) -> None:
+        self._venue = venue
+
+    def collect(self) -> Iterator[Metric]:
+        venue, gateway = self._venue, self._venue.gateway
+        trades = sum(listing.ledger.trade_count for listing in venue.market.listings.values())
+        yield CounterMetricFamily("touchline_orders", "Orders validated", gateway.order_count())
+        yield CounterMetricFamily("touchline_trades", "Trades", trades)
+        refusals = CounterMetricFamily("touchline_refusals", "Refusals", labels=["code"])
+        for code, count in gateway.reporter.refusals.items():
+            refusals.add_metric([code], count)
+        yield refusals
+        depth = GaugeMetricFamily("touchline_queue_depth", "What is waiting", labels=["queue"])
+        depth.add_metric(["sequencer"], venue.waiting())
+        depth.add_metric(["journal"], venue.committer.backlog)
+        yield depth
+        sessions = GaugeMetricFamily("touchline_session_up", "1 if logged on", labels=["session"])
+        for comp_id in gateway.profiles:
+            sessions.add_metric([comp_id], gateway.peer(comp_id).session.link is not None)
+        yield sessions
+        yield GaugeMetricFamily("touchline_halted", "1 if halted", venue.market.context.halted)
+
+
+def exposition(venue: Sequencer) -> bytes:
+    return generate_latest(_Counts(venue)) + generate_latest(venue.meters.registry)

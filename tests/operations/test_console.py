@@ -1,0 +1,105 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from exchange.testing import Venue
+
+MARKUP = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        pytest.skip("the console's tests need Chromium, and none is on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def v():
+    securities = {"ABC": {"previous_close": 100, "name": MARKUP}, "XYZ": 20}
+    with Venue(at="2022-03-07T09:10", securities=securities) as venue:
+        yield venue
+
+
+@pytest.fixture
+def page(browser, v):
+    page, problems = browser.new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda sent: sent.url.startswith(v.api_url) or problems.append(sent.url))
+    page.goto(f"{v.api_url}/#token={v.token}")
+    expect(page.get_by_role("link", name="ABC")).to_be_visible()
+    yield page
+    assert (problems, v.token in page.url) == ([], False)
+    page.close()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).last.click()
+
+
+def test_stepping_through_an_auction_and_watching_a_trade_arrive(page, v):
+    v.broker().buy(300, 101)
+    v.counterparty.sell(200, 99)
+    page.get_by_role("link", name="ABC").click()
+    expect(page.get_by_label("Auction")).to_contain_text("Would trade 200 at 101.00")
+    press(page, "Step to 09:30")
+    expect(page.get_by_role("banner")).to_contain_text("Regular Trading")
+    expect(page.get_by_role("row", name="ABC-1")).to_contain_text("101.00200BROKER1MARKET")
+    v.counterparty.sell(40)
+    expect(page.get_by_role("row", name="ABC-2")).to_contain_text("101.0040")
+
+
+def test_halting_asks_first_and_is_logged(page, v):
+    press(page, "Halt market")
+    press(page, "Back")
+    assert not v.get("/status")["halted"]
+    press(page, "Halt market")
+    press(page, "Halt market")
+    expect(page.get_by_role("banner")).to_contain_text("HALT")
+    assert v.broker().buy(1, 100).refusal.startswith("HALTED")
+    page.keyboard.press("6")
+    expect(page.get_by_role("row", name="/api/market/halt")).to_contain_text("admin")
+
+
+def test_a_ticket_by_keyboard_shows_its_refusal_and_then_its_order(page, v):
+    page.keyboard.press("/")
+    page.keyboard.type("xy")
+    expect(page.get_by_role("link", name="ABC")).to_be_hidden()
+    page.get_by_role("link", name="XYZ").press("Enter")
+    page.get_by_role("button", name="Buy").press("Enter")
+    for name, text in {"Quantity": "100", "Account": "BROKER1", "Price": "20.01"}.items():
+        page.get_by_role("textbox", name=name).fill(text)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("TICK")
+    page.get_by_role("textbox", name="Price").fill("20.1")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Depth")).to_contain_text("10020.10")
+
+
+def test_text_from_brokers_and_files_stays_text_on_every_screen(page, v):
+    v.broker().buy(1, 100, ClOrdID=MARKUP)
+    for place, text in {
+        "market": MARKUP,
+        "security?symbol=ABC": f"ABC · {MARKUP}",
+        "sessions?session=BROKER1": f"{MARKUP} New",
+        "orders?search=1": f"{MARKUP}accepted",
+        "holdings": "1,000,000",
+        "desk": "Nothing is waiting",
+    }.items():
+        page.goto(f"{v.api_url}/#{place}")
+        expect(page.get_by_role("main")).to_contain_text(text)
+        assert page.locator("img").count() == 0
+
+
+def test_a_wrong_token_is_asked_for_again(page, v):
+    page.goto(f"{v.api_url}/#token=wrong")
+    expect(page.get_by_role("alert")).to_contain_text("does not know that token")
+    page.get_by_label("Token").fill(v.token)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("link", name="ABC")).to_be_visible()
