@@ -1,6 +1,5 @@
 """The command line. Each command loads its own code, so that `--help` and `check` start quickly."""
 
-import sys
 from datetime import datetime
 from enum import StrEnum
 from importlib.metadata import version
@@ -30,6 +29,9 @@ RulebookName = Annotated[str, Option(metavar="NAME", help="A bundled rulebook, o
 Host = Annotated[str, Option(help="The address that both ports listen on.")]
 FixPort = Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")]
 HttpPort = Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")]
+Unguarded = Annotated[
+    bool, Option("--allow-no-passwords", help="Listen beyond loopback even without passwords.")
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -53,13 +55,14 @@ def demo(
     host: Host = "127.0.0.1",
     fix_port: FixPort = 9878,
     http_port: HttpPort = 8080,
+    allow_no_passwords: Unguarded = False,
 ) -> None:
     """Open a market now, whatever the hour, with simulated brokers trading."""
     from exchange.cli.demo import run_demo
-    from exchange.cli.serve import Ports
+    from exchange.cli.exposure import Exposure
 
     with reporting_errors():
-        run_demo(rulebook, Ports(host, fix_port, http_port))
+        run_demo(rulebook, Exposure(host, fix_port, http_port, allow_no_passwords))
 
 
 @app.command()
@@ -105,22 +108,42 @@ def serve(
     fix_engine: Annotated[
         FixEngine, Option(help="Whose session layer to use.")
     ] = FixEngine.asyncio,
+    journal: Annotated[
+        str | None,
+        Option(
+            metavar="nats://HOST:PORT",
+            envvar="EXCHANGE_JOURNAL",
+            help="Keep the journal in JetStream.",
+        ),
+    ] = None,
+    tls_cert: Annotated[Path | None, Option(help="Use TLS on both ports.")] = None,
+    tls_key: Annotated[Path | None, Option(help="If it is not in the certificate's file.")] = None,
+    fix_client_ca: Annotated[Path | None, Option(help="Require brokers' certificates.")] = None,
+    http_client_ca: Annotated[Path | None, Option(help="Require operators' certificates.")] = None,
+    allow_no_passwords: Unguarded = False,
     test_mode: Annotated[bool, Option("--test-mode", help="Allow faults on demand.")] = False,
     log_json: Annotated[bool, Option("--log-json", help="Write logs as JSON lines.")] = False,
 ) -> None:
     """Run a venue."""
-    from exchange.cli.serve import Ports, run_serve
+    from exchange.cli.exposure import Exposure
+    from exchange.cli.serve import run_serve
     from exchange.venue.venue import Options
 
     if not 0 < speed <= 1_000_000:
         raise typer.BadParameter("must be above 0 and at most 1000000", param_hint="--speed")
     if clock is ClockKind.manual and speed != 1:
         raise typer.BadParameter("does not go with --clock manual", param_hint="--speed")
+    if fix_engine is FixEngine.quickfix and (journal or tls_cert):
+        raise typer.BadParameter("goes with neither --journal nor TLS", param_hint="--fix-engine")
+    if journal is not None and "://" not in journal:
+        raise typer.BadParameter("is written nats://HOST:PORT", param_hint="--journal")
+    tls = (tls_cert, tls_key, fix_client_ca, http_client_ca)
+    exposure = Exposure(host, fix_port, http_port, allow_no_passwords, *tls)
     options = Options(
         data, at, 0 if clock is ClockKind.manual else speed, fix_engine.value, test_mode
     )
     with reporting_errors():
-        run_serve(folder, options, Ports(host, fix_port, http_port), log_json)
+        run_serve(folder, options, exposure, journal, log_json)
 
 
 @app.command()
@@ -169,11 +192,15 @@ def certify(
     fix_port: FixPort = 9878,
     timeout: Annotated[float, Option(min=0, help="Seconds to wait for each step.")] = 300,
     report: Annotated[Path, Option(metavar="FILE")] = Path("certification.md"),
+    allow_no_passwords: Unguarded = False,
 ) -> None:
     """Take a broker's own system through a checklist (exit 1 if it fails)."""
+    from exchange.cli.exposure import Exposure
     from exchange.cli.qa import run_certify
+    from exchange.reference.records import SessionProfile
 
     with reporting_errors():
+        Exposure(host, fix_port, 0, allow_no_passwords).check([SessionProfile(sender, sender)])
         run_certify(rulebook, sender, host, fix_port, timeout, report)
 
 
@@ -230,17 +257,47 @@ def decode(
 
 
 @app.command()
+def bench(
+    brokers: Annotated[int, Option(min=1, max=1000)] = 4,
+    subscribers: Annotated[int, Option(min=0, max=1000, help="To every book's changes.")] = 2,
+    consoles: Annotated[int, Option(min=0, max=100, help="Open on the market screen.")] = 0,
+    requests: Annotated[int, Option(min=100, max=500_000, help="In each run.")] = 100_000,
+    rate: Annotated[int | None, Option(min=1, help="A second; or half of the peak.")] = None,
+    fix_engine: FixEngine = FixEngine.asyncio,
+    scratch: Annotated[Path | None, Option(help="A folder on the disk to measure.")] = None,
+) -> None:
+    """Measure throughput and latency over FIX, on a venue of its own."""
+    from exchange.cli.bench import run_bench
+
+    with reporting_errors():
+        run_bench(brokers, subscribers, consoles, requests, rate, fix_engine.value, scratch)
+
+
+@app.command()
 def hash_password() -> None:
     """Read a password and print its hash, quoted for the password_hash column of sessions.csv."""
+    from exchange.cli.upkeep import read_password
     from exchange.gateway import passwords
 
-    if sys.stdin.isatty():
-        password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
-    else:
-        password = sys.stdin.readline().rstrip("\r\n")
-    if not password:
-        raise typer.BadParameter("the password is empty")
-    print(f'"{passwords.hash_password(password)}"')
+    print(f'"{passwords.hash_password(read_password())}"')
+
+
+@app.command()
+def set_password(folder: Folder, comp_id: str) -> None:
+    """Read a session's password and write its hash into sessions.csv."""
+    from exchange.cli import upkeep
+
+    with reporting_errors():
+        upkeep.set_password(folder, comp_id)
+
+
+@app.command()
+def copy_journal(source: str, target: str) -> None:
+    """Copy a journal, even while its venue runs. Each end is a data folder or a NATS address."""
+    from exchange.cli import upkeep
+
+    with reporting_errors():
+        upkeep.copy_journal(source, target)
 
 
 def main() -> None:

@@ -42,7 +42,7 @@ def run_ctl(url: str, words: list[str], sure: bool) -> None:
     action = actions[name]
     count = action.path.count("{")
     places, pairs = rest[:count], [word.partition("=") for word in rest[count:]]
-    if len(places) < count or not all(equals for _, equals, _ in pairs):
+    if len(places) < count or not all(equals and key in action.fields for key, equals, _ in pairs):
         raise FolderError(Fault("ctl", None, f"write: {action.usage(name)}"))
     path = re.sub(r"{\w+}", "{}", action.path).format(*(quote(one, safe="") for one in places))
     given = {key: _typed(text, action.fields.get(key, {})) for key, _, text in pairs}

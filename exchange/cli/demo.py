@@ -15,8 +15,9 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from exchange.cli.exposure import Exposure
 from exchange.cli.qa import connect_brokers
-from exchange.cli.serve import Ports, Running, run, running
+from exchange.cli.serve import Running, run, running
 from exchange.log import configure_logs
 from exchange.operations import views
 from exchange.operations.statistics import market_statistics
@@ -42,7 +43,7 @@ _END_OF_DAY = 86_399
 _STEP_SECONDS = 60
 
 
-def run_demo(rulebook: str, ports: Ports) -> None:
+def run_demo(rulebook: str, ports: Exposure) -> None:
     configure_logs(level=logging.WARNING)
     with _demo_folder(rulebook) as (folder, data):
         run(_main(folder, Options(data, test_mode=True), ports))
@@ -77,11 +78,13 @@ def _always_open(rules: Rulebook) -> str:
     return f'weekend = []\nholiday_country = ""\n{times}'
 
 
-async def _main(folder: VenueFolder, options: Options, ports: Ports) -> None:
+async def _main(folder: VenueFolder, options: Options, ports: Exposure) -> None:
     async with running(folder, options, ports) as up:
         print(f"{up.banner()}\n{_invitation(up)}", flush=True)
         flow = OrderFlow(folder.reference, seed=1)
-        brokers = await connect_brokers(folder, flow, list(_SIMULATED), ports.host, up.ports.fix)
+        brokers = await connect_brokers(
+            folder, flow, list(_SIMULATED), ports.host, up.ports.fix_port
+        )
         showcase = Showcase(up.venue, brokers[0], brokers[1], _SIMULATED)
         async with asyncio.TaskGroup() as group:
             work = [trade(brokers, flow, _ORDERS_A_SECOND, None, _OPENING_BURST), showcase.run()]

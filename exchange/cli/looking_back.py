@@ -3,10 +3,18 @@
 import sys
 from collections import Counter, deque
 from collections.abc import Iterator
-from datetime import date, time
+from datetime import date
 from pathlib import Path
+from typing import cast
 
-from exchange.core.commands import AmendOrder, CancelOrder, NewOrder, Refused, RefusedChange
+from exchange.core.commands import (
+    AmendOrder,
+    CancelOrder,
+    NewOrder,
+    Refused,
+    RefusedChange,
+    StartDay,
+)
 from exchange.core.events import Execution, Refusal
 from exchange.core.market import Job
 from exchange.gateway.execution_report import trade_id
@@ -119,11 +127,13 @@ def _print_book(history: History, symbol: str) -> None:
 def run_export(data: Path, day: date | None, out: Path) -> None:
     history = History(data)
     context = history.market.context
-    until = None if day is None else Calendar(context.rules, ()).instant(day, time.max)
-    deque(history.replay(until), 0)
+    starts = (turn for _, turn in history.turns() if turn.starts_day())
+    later = (t.time for t in starts if day and cast(StartDay, t.commands[0]).market_days[0] > day)
+    end = next(later, sys.maxsize)
+    deque(history.replay(end - 1), 0)
     if not context.market_days or day not in (None, context.market_days[0]):
         raise FolderError(Fault(str(data), None, f"holds no market day {day or 'yet'}"))
-    print(f"Wrote {DayReports(history.market).write(out, read_archive(data))}")
+    print(f"Wrote {DayReports(history.market, end).write(out, read_archive(data))}")
 
 
 def run_decode(path: Path | None) -> None:

@@ -6,40 +6,39 @@ import os
 import resource
 import secrets
 import signal
+import socket
+import sys
+import time
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exchange.journal.file import FileJournal
+from exchange.cli.exposure import Exposure
+from exchange.journal.choice import open_journal
 from exchange.log import configure_logs, log
 from exchange.operations import views
 from exchange.operations.access import ADMIN_VARIABLE, Access
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
-from exchange.operations.reports import write_at_close
+from exchange.operations.reports import write_day
 from exchange.reference.faults import Fault
 from exchange.reference.folder import load_folder
 from exchange.reference.records import VenueFolder
+from exchange.venue.errors import StartError
 from exchange.venue.sequencer import Sequencer
-from exchange.venue.venue import Options, listen, open_venue
+from exchange.venue.venue import Options, listen, open_venue, recover_venue
 
 _DESCRIPTORS = 8192
-
-
-@dataclass(frozen=True)
-class Ports:
-    host: str
-    fix: int
-    http: int
+_WAIT_FOR_PORTS = 60
 
 
 @dataclass(frozen=True)
 class Running:
     venue: Sequencer
-    ports: Ports
+    ports: Exposure
     # None when the token came from the environment, and so is not ours to show.
     made_token: str | None
     stop_asked: asyncio.Event
@@ -53,22 +52,25 @@ class Running:
             f"Touchline is running: {self.venue.market.context.rules.title}\n"
             f"  Now      {status.time[:19]}, {status.venue_state};"
             f" {status.next_phase} at {status.next_phase_at[:19]}\n"
-            f"  FIX 4.4  {host}:{ports.fix}, TargetCompID {self.venue.gateway.comp_id}\n"
-            f"  Console  http://{host}:{ports.http}/{link}\n"
+            f"  FIX 4.4  {host}:{ports.fix_port}, TargetCompID {self.venue.gateway.comp_id}\n"
+            f"  Console  http{'s' * bool(ports.certificate)}://{host}:{ports.http_port}/{link}\n"
             f"  Token    {self.made_token or 'from ' + ADMIN_VARIABLE}"
         )
 
 
-def run_serve(path: Path, options: Options, ports: Ports, log_json: bool) -> None:
+def run_serve(
+    path: Path, options: Options, ports: Exposure, journal: str | None, log_json: bool
+) -> None:
     configure_logs(log_json)
-    gc.disable()  # Starting makes a great many lasting objects, and no garbage.
+    # Starting makes a great many lasting objects, which the collector would go over in vain.
+    gc.set_threshold(500_000, 50, 1000)
     notes: list[Fault] = []
     folder = load_folder(path, notes)
     for note in notes:
         log.warning("venue folder", note=str(note))
 
     async def main() -> None:
-        async with running(folder, options, ports) as up:
+        async with running(folder, options, ports, journal) as up:
             print(up.banner(), flush=True)
             await up.stop_asked.wait()
         log.info("stopped")
@@ -77,34 +79,54 @@ def run_serve(path: Path, options: Options, ports: Ports, log_json: bool) -> Non
 
 
 @asynccontextmanager
-async def running(folder: VenueFolder, options: Options, ports: Ports) -> AsyncIterator[Running]:
+async def running(
+    folder: VenueFolder, options: Options, ports: Exposure, address: str | None = None
+) -> AsyncIterator[Running]:
+    """`address` is the journal's, where that is not in the data folder."""
     _allow_more_sockets()
-    stop_asked = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if (
-            signal.getsignal(number) is not signal.SIG_IGN or number != signal.SIGHUP
-        ):  # As nohup asks.
-            asyncio.get_running_loop().add_signal_handler(number, stop_asked.set)
+    ports.check(folder.sessions)
     given = os.environ.get(ADMIN_VARIABLE, "").strip()
     token = given or secrets.token_urlsafe(24)
-    access = Access(token)
-    options = replace(options, at_close=partial(write_at_close, options.data / "reports"))
+    access, http_tls = Access(token), ports.tls(ports.http_client_ca)
+    at_close = partial(write_day, options.data / "reports")
+    options = replace(options, at_close=at_close, tls=ports.tls(ports.fix_client_ca))
+    # As nohup asks, SIGHUP stays ignored if it was.
+    signals = [signal.SIGINT, signal.SIGTERM]
+    signals += [signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN)
+    for number in signals:  # Until it listens, a venue has nothing to finish.
+        signal.signal(number, lambda *_: sys.exit(0))
     with ExitStack() as stack:
-        # The data folder comes first: a second venue should hear of that, not of the ports.
-        journal = FileJournal(options.data)
-        stack.callback(journal.close)
-        fix = stack.enter_context(listen(ports.host, ports.fix, "FIX (--fix-port)"))
-        http = stack.enter_context(listen(ports.host, ports.http, "HTTP (--http-port)"))
-        bound = Ports(ports.host, fix.getsockname()[1], http.getsockname()[1])
+        journal = stack.enter_context(closing(open_journal(address or options.data)))
+        venue = recover_venue(folder, options, journal)
+        ports.check(venue.gateway.profiles.values())
+        venue.needs_passwords = ports.needs_passwords()
+        patience = _WAIT_FOR_PORTS if address else 0
+        fix = stack.enter_context(await _listen(ports.host, ports.fix_port, "FIX", patience))
+        http = stack.enter_context(await _listen(ports.host, ports.http_port, "HTTP", patience))
+        bound = replace(ports, fix_port=fix.getsockname()[1], http_port=http.getsockname()[1])
+        stop_asked = asyncio.Event()
+        for number in signals:
+            asyncio.get_running_loop().add_signal_handler(number, stop_asked.set)
         async with (
-            open_venue(folder, options, journal, fix) as venue,
-            serve_http(make_app(venue, access), http),
+            open_venue(venue, folder, options, fix),
+            serve_http(make_app(venue, access), http, http_tls),
         ):
             # Orders live long and form no garbage cycles, so the collector has little to find.
             gc.freeze()
             gc.set_threshold(50_000, 50, 1000)
-            gc.enable()
             yield Running(venue, bound, None if given else token, stop_asked)
+
+
+async def _listen(host: str, port: int, purpose: str, patience: float) -> socket.socket:
+    """On one machine, the venue that has been replaced may not have let go of its ports yet."""
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return listen(host, port, f"{purpose} (--{purpose.lower()}-port)")
+        except StartError:
+            if time.monotonic() >= deadline:
+                raise
+            await asyncio.sleep(0.1)
 
 
 def _allow_more_sockets() -> None:

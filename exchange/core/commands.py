@@ -157,6 +157,8 @@ class Retime(_Command, frozen=True, tag=12):
     """Replaces what is left of today's timetable."""
 
     timetable: tuple[Step, ...]
+    # Empty where they stay as they are.
+    market_days: tuple[date, ...] = ()
 
 
 class EnterPhase(_Command, frozen=True, tag=8):

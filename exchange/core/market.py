@@ -41,6 +41,8 @@ class Job:
     def __init__(self, command: Command) -> None:
         self.command = command
         self.events: list[Event] = []
+        # Left True by an exception, which shows whose it was.
+        self.in_hand = False
         self.market_wide = not isinstance(command, (SecurityCommand, Refused))
 
 
@@ -70,11 +72,13 @@ class Market:
         """Finishes a batch that every partition has worked through."""
         job = batch[-1]
         if job.market_wide:
+            job.in_hand = True
             job.events.sort(key=_by_symbol)
             try:
                 self._across_partitions(job.command)
             except RuleError as error:
                 job.events.append(Refusal("", error.code, error.cause))
+            job.in_hand = False
 
     def run(self, jobs: list[Job], time: int) -> None:
         """Without queues, as in a replay."""
@@ -138,7 +142,9 @@ def batches(jobs: list[Job]) -> list[list[Job]]:
 
 def work(partition: Partition, jobs: list[Job], time: int) -> None:
     for job in jobs:
+        job.in_hand = True
         partition.apply(job.command, time, job.events)
+        job.in_hand = False
 
 
 def digest(jobs: list[Job]) -> int:

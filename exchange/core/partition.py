@@ -110,6 +110,7 @@ class Partition:
             context.signal(command.signal, command.raised)
         elif isinstance(command, Retime):
             context.timetable = command.timetable
+            context.market_days = command.market_days or context.market_days
         elif isinstance(command, HaltMarket):
             context.halted = command.halted
             for listing in self.listings.values():

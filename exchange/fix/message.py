@@ -11,6 +11,7 @@ from exchange.fix.dictionary import HEADER, Dictionary, Layout, Member, Scope, i
 
 # IDs are echoed in every message of an answer, so a long one would be multiplied.
 MAX_VALUE_LENGTH: Final = 256
+MAX_GROUP_COUNT: Final = 5000
 _TAG_NUMBERS: Final = {str(tag): tag for tag in range(1000) if tag not in standard.DATA_TAGS}
 _NO_GROUPS: Final[dict[int, list["Fields"]]] = {}
 
@@ -143,6 +144,8 @@ class _Reader:
             self._note(standard.WRONG_FORMAT, tag, f"is not a valid {field.type}")
         elif tag != 35 and not field.allows(value):
             self._note(standard.VALUE_OUT_OF_RANGE, tag, f"cannot be {value[:20]}")
+        elif member.group is not None and int(value) > MAX_GROUP_COUNT:
+            self._note(standard.VALUE_OUT_OF_RANGE, tag, f"is over {MAX_GROUP_COUNT}")
         elif member.group is not None:
             entries = self._read_group(member.group)
             into.groups = {**into.groups, tag: entries}

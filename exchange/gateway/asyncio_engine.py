@@ -2,13 +2,16 @@
 
 import asyncio
 import socket
+import ssl
 
-from exchange.gateway.connection import Connection
+from exchange.gateway.connection import LOGON_TIMEOUT, Connection
 from exchange.gateway.engine import STOPPING, Host, Release
+from exchange.gateway.passwords import Doorkeeper
 
 
 class AsyncioEngine:
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, tls: ssl.SSLContext | None) -> None:
+        self._tls = tls
         self._host = host
         self._server: asyncio.Server | None = None
         self._sockets: dict[Connection, None] = {}
@@ -16,8 +19,13 @@ class AsyncioEngine:
         self._emptied: asyncio.Future[None] | None = None
 
     async def start(self, listener: socket.socket) -> None:
+        doorkeeper = Doorkeeper()
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._host, self._sockets, self._active), sock=listener, backlog=1024
+            lambda: Connection(self._host, self._sockets, self._active, doorkeeper),
+            sock=listener,
+            backlog=1024,
+            ssl=self._tls,
+            ssl_handshake_timeout=LOGON_TIMEOUT if self._tls else None,
         )
 
     def connection(self, comp_id: str) -> Connection:

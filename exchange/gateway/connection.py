@@ -11,7 +11,7 @@ from exchange.fix.message import Message, parse
 from exchange.fix.session import logon_fault
 from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
 from exchange.gateway.outlet import Outlet
-from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
+from exchange.gateway.passwords import WRONG_CERTIFICATE, WRONG_PASSWORD, Doorkeeper
 from exchange.gateway.peer import Peer
 from exchange.log import log
 
@@ -28,8 +28,13 @@ UNREADABLE = "a reset would lose reports that the venue cannot read now; call it
 
 class Connection(asyncio.Protocol):
     def __init__(
-        self, host: Host, sockets: dict["Connection", None], active: dict[str, "Connection"]
+        self,
+        host: Host,
+        sockets: dict["Connection", None],
+        active: dict[str, "Connection"],
+        doorkeeper: Doorkeeper,
     ) -> None:
+        self._doorkeeper = doorkeeper
         self._host = host
         self._sockets = sockets
         # The connection that each session is on.
@@ -73,6 +78,8 @@ class Connection(asyncio.Protocol):
         self._deadline.cancel()
         if self._outlet is None:
             self._sockets.pop(self, None)
+            if self._checking is not None:
+                self._checking.cancel()
         else:
             self._outlet.abandon()
             self._ask_for_turn()
@@ -87,7 +94,8 @@ class Connection(asyncio.Protocol):
         self._transport.abort()
 
     def cut(self, cause: str) -> None:
-        if self._peer is not None:
+        if self._peer is not None and self._outlet is not None:
+            self._outlet.take_back()
             self._peer.session.end(cause)
             self._check_ended()
 
@@ -138,12 +146,15 @@ class Connection(asyncio.Protocol):
 
     async def _authenticate(self, logon: Message) -> None:
         profile = self._host.gateway.profiles.get(logon.get(49) or "")
-        refusal = None
-        if profile is not None and profile.password_hash:
-            matches = await asyncio.to_thread(
-                password_matches, profile.password_hash, logon.get(554)
-            )
-            refusal = None if matches else WRONG_PASSWORD
+        refusal, certificate = None, self._transport.get_extra_info("peercert")
+        if profile is not None and certificate:
+            subject = dict(pair for part in certificate["subject"] for pair in part)
+            if subject.get("commonName") not in (profile.comp_id, profile.broker):
+                refusal = WRONG_CERTIFICATE
+        if profile is not None and profile.password_hash and refusal is None:
+            caller = (profile.comp_id, self._address)
+            if not await self._doorkeeper.admits(caller, profile.password_hash, logon.get(554)):
+                refusal = WRONG_PASSWORD
         self._host.submit(partial(self._log_on, logon, refusal))
 
     async def _log_on(self, logon: Message, refusal: str | None) -> None:

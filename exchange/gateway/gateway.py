@@ -1,6 +1,7 @@
 """The venue's FIX application, under either engine: messages to jobs, events to messages."""
 
 from collections.abc import Callable
+from traceback import format_exc
 from typing import Final
 
 from exchange.core.commands import (
@@ -14,13 +15,14 @@ from exchange.fix.session import Session
 from exchange.fix.timestamps import RealTime
 from exchange.gateway.enquiries import Enquiries
 from exchange.gateway.market_data import MarketData
-from exchange.gateway.order_entry import FROM_A_SESSION, OrderEntry
+from exchange.gateway.order_entry import FAILED, FROM_A_SESSION, OrderEntry
 from exchange.gateway.peer import Peer
 from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
 from exchange.gateway.reporter import Reporter
 from exchange.gateway.statuses import Statuses
 from exchange.gateway.vocabulary import NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
+from exchange.log import log
 from exchange.reference.records import Revisions, SessionProfile
 
 # These queue up behind each other. Any other first waits for the answers to those before it.
@@ -89,6 +91,11 @@ class Gateway:
         for peer in self.peers.values():
             peer.blocked = peer.profile.broker in revisions.blocked
 
+    def count_open_orders(self) -> None:
+        for listing in self.market.listings.values():
+            for order in listing.ledger.open_orders():
+                self.peer(order.terms.session).open_orders += 1
+
     def order_count(self) -> int:
         return self._entry.last_order_id
 
@@ -114,7 +121,11 @@ class Gateway:
                 cause = f"MsgType {message.type} is not supported"
                 peer.business_reject(message, UNSUPPORTED_MESSAGE, cause)
         elif peer.profile.role in known[1]:
-            known[0](peer, message)
+            try:
+                known[0](peer, message)
+            except Exception:  # No handler changes the market, so the venue can go on.
+                log.error("cannot handle a message", session=peer.comp_id, trace=format_exc())
+                peer.business_reject(message, 0, f"ERROR: {FAILED}")
         else:
             cause = f"a {peer.profile.role} session cannot send MsgType {message.type}"
             peer.business_reject(message, NOT_AUTHORIZED, cause)
@@ -130,7 +141,9 @@ class Gateway:
         watched = bool(self._market_data.feeds or self._statuses.securities)
         changed: dict[str, None] = {}
         for job in jobs:
+            job.in_hand = True
             self.reporter.report(job)
+            job.in_hand = False
             if job.market_wide:
                 self._after_market_wide(job)
                 self._statuses.publish_boards()

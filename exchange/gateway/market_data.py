@@ -12,6 +12,9 @@ from exchange.gateway.peer import Peer
 SUBSCRIBE: Final = "1"
 UNSUBSCRIBE: Final = "2"
 _INCREMENTAL: Final = "1"
+# For each session. Every one of a security's costs something on each of its orders.
+MAX_SUBSCRIPTIONS: Final = 100_000
+MAX_PER_SECURITY: Final = 20
 
 
 class MarketData:
@@ -23,6 +26,8 @@ class MarketData:
     def request(self, peer: Peer, message: Message) -> None:
         request_id, action = message.values[262], message.values[263]
         fault = self._fault(message, (peer, request_id) in self._subscriptions)
+        if fault is None and action == SUBSCRIBE:
+            fault = _over_limit(peer, message)
         if fault is not None:
             body = f"262={request_id}\x01{field(281, fault[0])}{text_field(58, fault[1])}"
             peer.session.send("Y", body, keep=False)
@@ -91,16 +96,27 @@ class MarketData:
         if not feed.subscribers:
             self.feeds.setdefault(feed.symbol, []).append(feed)
         feed.subscribers.append((peer, request_id))
+        peer.count_subscription(feed.symbol, 1)
         self._subscriptions.setdefault((peer, request_id), []).append(feed)
 
     def _unsubscribe(self, peer: Peer, request_id: str) -> None:
         for feed in self._subscriptions.pop((peer, request_id)):
             feed.subscribers.remove((peer, request_id))
+            peer.count_subscription(feed.symbol, -1)
             if not feed.subscribers:
                 symbol = feed.symbol
                 self.feeds[symbol].remove(feed)
                 if not self.feeds[symbol]:
                     del self.feeds[symbol]
+
+
+def _over_limit(peer: Peer, message: Message) -> tuple[None, str] | None:
+    symbols = [entry.values[55] for entry in message.group(146)]
+    if peer.subscription_count + len(symbols) > MAX_SUBSCRIPTIONS:
+        return None, f"LIMIT: a session may have {MAX_SUBSCRIPTIONS} subscriptions"
+    if any(peer.subscriptions.get(symbol, 0) >= MAX_PER_SECURITY for symbol in symbols):
+        return None, f"LIMIT: a session may have {MAX_PER_SECURITY} subscriptions to one security"
+    return None
 
 
 def _entry_types(message: Message) -> frozenset[str]:

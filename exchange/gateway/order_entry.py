@@ -25,9 +25,12 @@ from exchange.core.listing import Listing
 from exchange.core.market import Job, Market
 from exchange.fix.message import Message
 from exchange.gateway import crosses, debt, translation, validation
-from exchange.gateway.peer import NO_ORDER, Peer
+from exchange.gateway.peer import NO_ORDER, SET_ASIDE, Peer
 from exchange.gateway.trade_entry import read_trade_report
 
+FAILED: Final = "the venue failed while handling this message; call its operator"
+# A code for the journal alone. No broker sees it.
+SETTING_ASIDE: Final = "SET_ASIDE"
 _ID_TAGS: Final = {"AE": 571, "s": 548}
 _FOR_A_SECURITY: Final = "1"
 _FOR_A_BOARD: Final = "6"
@@ -62,6 +65,10 @@ class Request(Job):
         self.peer = peer
         self.message = message
 
+    def set_aside(self) -> Refused:
+        client_id = self.message.values[_ID_TAGS.get(self.message.type, 11)]
+        return Refused(self.peer.comp_id, client_id, SETTING_ASIDE, "")
+
 
 class OrderEntry:
     def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
@@ -78,6 +85,8 @@ class OrderEntry:
         command: Command
         try:
             if client_id in peer.order_ids:
+                if peer.order_ids[client_id] == SET_ASIDE:
+                    raise RuleError("ERROR", FAILED)
                 if message.get(97) == "Y" or message.get(43) == "Y":
                     return  # A flagged repeat has been answered already.
                 raise RuleError("DUPLICATE", f"the ClOrdID {client_id} has already been used")
@@ -85,6 +94,8 @@ class OrderEntry:
         except RuleError as error:
             command = self._refused(peer, message, client_id, error)
         self.remember(peer, command)
+        if isinstance(command, NewOrder):
+            peer.pending_orders += 1
         self.jobs.append(Request(command, peer, message))
 
     def remember(self, peer: Peer, command: Command) -> None:
@@ -99,6 +110,8 @@ class OrderEntry:
                 peer.order_ids.setdefault(command.sell.cross_id, NO_ORDER)
         elif isinstance(command, (AmendOrder, CancelOrder)):
             peer.order_ids[command.client_id] = command.order_id
+        elif isinstance(command, Refused) and command.code in (SETTING_ASIDE, "ERROR"):
+            peer.order_ids[command.client_id] = NO_ORDER if command.code == "ERROR" else SET_ASIDE
         elif isinstance(command, _WITHOUT_AN_ORDER) and command.client_id is not None:
             peer.order_ids.setdefault(command.client_id, NO_ORDER)
             for side_id in command.side_ids if isinstance(command, Refused) else ():
@@ -106,7 +119,8 @@ class OrderEntry:
 
     def _refused(self, peer: Peer, message: Message, client_id: str, error: RuleError) -> Command:
         order_id, symbol = peer.order_ids.get(message.get(41) or "", NO_ORDER), message.get(55)
-        if order_id != NO_ORDER and symbol is not None and symbol in self._market.listings:
+        listed = symbol in self._market.listings and error.code != "ERROR"
+        if order_id > NO_ORDER and symbol is not None and listed:
             return RefusedChange(symbol, peer.comp_id, client_id, order_id, error.code, error.cause)
         sides = [side.values[11] for side in message.group(552)] if message.type == "s" else []
         return Refused(peer.comp_id, client_id, error.code, error.cause, tuple(sides))
@@ -139,6 +153,8 @@ class OrderEntry:
         listing = validation.find_listing(self._market, message.values[55])
         validation.check_listed(listing)
         profile, rules = peer.profile, listing.context.rules
+        if peer.open_orders + peer.pending_orders >= profile.max_open_orders:
+            raise RuleError("LIMIT", f"this session may have {profile.max_open_orders} open orders")
         board = validation.find_board(listing, translation.read_board(message))
         side, order_type = (
             translation.read_side(message),
@@ -280,6 +296,6 @@ def _prices(
 
 def _named_order(peer: Peer, message: Message) -> int:
     order_id = peer.order_ids.get(message.values[41], NO_ORDER)
-    if order_id == NO_ORDER:
+    if order_id <= NO_ORDER:
         raise RuleError("UNKNOWN_ORDER", f"no order has the ClOrdID {message.values[41]}")
     return order_id

@@ -1,6 +1,7 @@
 """A connection's sending side: writes durable output in order, and reads resends from disk."""
 
 import asyncio
+import re
 import time
 from collections import deque
 
@@ -15,6 +16,7 @@ from exchange.log import log
 
 # A reader this far behind is dropped. Its reports wait in the journal until it asks for them.
 MAX_UNSENT_BYTES = 64 << 20
+MAX_WAITING_RESENDS = 1000
 _CLOSE_TIMEOUT = 10.0
 
 
@@ -28,7 +30,7 @@ class Outlet:
         self._writable = writable
         # Output that waits behind a resend.
         self._waiting: deque[bytes | Resend] = deque()
-        self._waiting_bytes = 0
+        self._waiting_bytes = self._waiting_resends = 0
         # One large answer, such as a backlog, does not make its reader slow.
         self._most_unsent = MAX_UNSENT_BYTES
         self._resending: asyncio.Task[None] | None = None
@@ -39,12 +41,14 @@ class Outlet:
         self._waiting.extend(output)
         size = sum(len(item) for item in output if isinstance(item, bytes))
         self._waiting_bytes += size
+        self._waiting_resends += sum(isinstance(item, Resend) for item in output)
         self._most_unsent = max(self._most_unsent, size + MAX_UNSENT_BYTES)
         if self._resending is None:
             self._write_waiting()
         if self._transport.is_closing():
             return
-        if self._waiting_bytes + self._transport.get_write_buffer_size() > self._most_unsent:
+        unsent = self._waiting_bytes + self._transport.get_write_buffer_size()
+        if unsent > self._most_unsent or self._waiting_resends > MAX_WAITING_RESENDS:
             log.warning("slow reader dropped", session=self._peer.comp_id)
             self._transport.abort()
 
@@ -57,6 +61,16 @@ class Outlet:
 
         self._resending = self._resending or asyncio.create_task(wait())
 
+    def take_back(self) -> None:
+        """What has not been written counts as undelivered again."""
+        data = b"".join(item for item in self._waiting if isinstance(item, bytes))
+        numbers = [int(number) for number in re.findall(rb"\x0156=[^\x01]*\x0134=(\d+)", data)]
+        if numbers:
+            self._peer.session.undelivered.append((numbers[0], numbers[-1]))
+        self._waiting.clear()
+        self.abandon()
+        self._resending = None
+
     def abandon(self) -> None:
         if self._resending is not None:
             self._resending.cancel()
@@ -66,6 +80,7 @@ class Outlet:
         while self._waiting and not self._transport.is_closing():
             item = self._waiting.popleft()
             if isinstance(item, Resend):
+                self._waiting_resends -= 1
                 self._resending = asyncio.create_task(self._resend(item))
                 return
             self._waiting_bytes -= len(item)

@@ -10,6 +10,8 @@ from exchange.gateway.records import Archive, PeerState, SessionRecord
 from exchange.reference.records import SessionProfile
 
 NO_ORDER: Final = 0
+# For the ClOrdID of a request that stopped the venue, until its broker sends it again.
+SET_ASIDE: Final = -1
 
 
 class Peer:
@@ -24,6 +26,11 @@ class Peer:
         self.last_reset = 0
         self.orders_to_refuse = 0
         self.blocked = False
+        # Those still on their way to the core are counted apart.
+        self.open_orders = self.pending_orders = 0
+        # By symbol, and in all.
+        self.subscriptions: dict[str, int] = {}
+        self.subscription_count = 0
         self._allowance = 0.0
         self._allowance_at = -1.0
 
@@ -39,6 +46,10 @@ class Peer:
             return False
         self._allowance -= 1
         return True
+
+    def count_subscription(self, symbol: str, change: int) -> None:
+        self.subscriptions[symbol] = self.subscriptions.get(symbol, 0) + change
+        self.subscription_count += change
 
     def business_reject(self, message: Message, reason: int, text: str) -> None:
         body = (

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from exchange.core.commands import MassCancel, Refused
+from exchange.core.commands import MassCancel, NewOrder, Refused
 from exchange.core.events import (
     Announcement,
     CancellationNotice,
@@ -51,7 +51,9 @@ class Reporter:
     def report(self, job: Job) -> None:
         if isinstance(job, Request):
             command = job.command
-            if isinstance(command, Refused):
+            if isinstance(command, NewOrder):
+                job.peer.pending_orders -= 1
+            elif isinstance(command, Refused):
                 self._refuse(job, command.code, command.cause, None)
             elif isinstance(command, MassCancel):
                 self._answer_mass_cancel(
@@ -102,7 +104,12 @@ class Reporter:
             )
         else:
             body = self._body(execution, str(self.next_id()))
-        self._peer(terms.session).session.send("8", body)
+        peer = self._peer(terms.session)
+        peer.session.send("8", body)
+        if execution.kind == "new":
+            peer.open_orders += 1
+        elif execution.leaves == 0 and execution.kind != "trade_cancelled":
+            peer.open_orders -= 1
         if self.drop_copies:
             for copy in self.drop_copies.get(terms.broker, []):
                 copy.session.send("8", body + "797=Y\x01")

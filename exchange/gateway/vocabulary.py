@@ -49,6 +49,8 @@ FINAL_STATUSES: Final = {"filled": "2", "cancelled": "4", "expired": "C"}
 # Each refusal code, with its nearest OrdRejReason(103) and CxlRejReason(102).
 REFUSALS: Final = {
     "SYMBOL": (1, 1),
+    "LIMIT": (3, 99),
+    "ERROR": (99, 99),
     "LOT": (13, 99),
     "TICK": (99, 99),
     "BAND": (99, 99),

@@ -57,7 +57,7 @@ class FileJournal:
                 yield from self._replay_segment(segment, segment == last)
             self._open_segment(last)
             # What the last run wrote may be only in memory, and is about to be relied on.
-            _sync(self._file)
+            sync(self._file)
 
     async def append(self, batch: bytes) -> int:
         return await self._on_writer(self._append, frames.frame(batch))
@@ -71,6 +71,9 @@ class FileJournal:
 
     def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         return read_archive(self._folder, start)
+
+    async def watch(self) -> None:
+        """The lock cannot be lost."""
 
     def describe(self, position: int) -> str:
         return describe(self._folder, position)
@@ -106,15 +109,14 @@ class FileJournal:
         position = self._segment << _OFFSET_BITS | self._size
         with self._explaining("write"):
             _write_all(self._file, data)
-            _sync(self._file)
+            sync(self._file)
         self._size += len(data)
         return position
 
     def _write_snapshot(self, state: bytes) -> None:
         with self._explaining("write"):
             self._start_segment(self._segment + 1)
-            data = frames.header(frames.SNAPSHOT_MAGIC) + frames.frame(state)
-            _write_whole(self._snapshot_path(self._segment), data)
+            _write_whole(self._snapshot_path(self._segment), frames.snapshot(state))
             for number in self._numbers("snapshot")[:-_SNAPSHOTS_KEPT]:
                 self._snapshot_path(number).unlink()
 
@@ -175,7 +177,7 @@ def _lock(folder: Path) -> int:
     return descriptor
 
 
-def _sync(descriptor: int) -> None:
+def sync(descriptor: int) -> None:
     if hasattr(fcntl, "F_FULLFSYNC"):  # macOS's fsync stops at the drive's cache.
         fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     else:
@@ -202,7 +204,7 @@ def _write_whole(path: Path, data: bytes) -> None:
     try:
         with draft.open("wb", buffering=0) as file:
             _write_all(file.fileno(), data)
-            _sync(file.fileno())
+            sync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -239,12 +241,4 @@ def check_snapshots(folder: Path) -> int:
 
 
 def _read_snapshot(path: Path) -> bytes:
-    data = path.read_bytes()
-    try:
-        frames.check_header(data, frames.SNAPSHOT_MAGIC, path)
-        state = frames.payload_at(data, frames.HEADER_SIZE)
-        if state is None:
-            raise DamageError(path, frames.HEADER_SIZE, "a checksum does not match")
-    except DamageError as error:
-        raise JournalError(f"{error}; move it away to recover from the journal") from None
-    return state
+    return frames.snapshot_state(path.read_bytes(), path)

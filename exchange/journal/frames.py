@@ -32,7 +32,7 @@ class JournalError(Exception):
 
 
 class DamageError(JournalError):
-    def __init__(self, path: Path, offset: int, cause: str) -> None:
+    def __init__(self, path: Path | str, offset: int, cause: str) -> None:
         super().__init__(f"{path} is damaged at offset {offset}: {cause}")
 
 
@@ -56,7 +56,7 @@ def frame(payload: bytes) -> bytes:
     return _checked(_FRAME.pack(_MARK, len(payload), crc32(payload))) + payload
 
 
-def check_header(data: Bytes, magic: bytes, path: Path) -> None:
+def check_header(data: Bytes, magic: bytes, path: Path | str) -> None:
     head = data[:HEADER_SIZE]
     if not head.startswith(magic) or head != _checked(head[: _HEADER.size]):
         raise DamageError(path, 0, "its header is not Touchline's")
@@ -82,6 +82,21 @@ def payload_at(data: Bytes, offset: int) -> bytes | None:
     payload = data[offset + FRAME_OVERHEAD : offset + FRAME_OVERHEAD + length]
     whole = len(payload) == length and crc32(payload) == _FRAME.unpack_from(head)[2]
     return payload if whole else None
+
+
+def snapshot(state: bytes) -> bytes:
+    return header(SNAPSHOT_MAGIC) + frame(state)
+
+
+def snapshot_state(data: bytes, place: Path | str) -> bytes:
+    try:
+        check_header(data, SNAPSHOT_MAGIC, place)
+        state = payload_at(data, HEADER_SIZE)
+        if state is None:
+            raise DamageError(place, HEADER_SIZE, "a checksum does not match")
+    except DamageError as error:
+        raise JournalError(f"{error}; move it away to recover from the journal") from None
+    return state
 
 
 def read_frames(data: Bytes, path: Path) -> Iterator[tuple[int, bytes]]:

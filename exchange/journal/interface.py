@@ -28,6 +28,9 @@ class Journal(Protocol):
     def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         """Every batch from that position on, however old. It blocks, so read it on a thread."""
 
+    async def watch(self) -> None:
+        """Runs beside the venue, and raises as soon as another venue has taken over."""
+
     def describe(self, position: int) -> str:
         """Where a position is, for an operator."""
 

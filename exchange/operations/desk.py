@@ -5,6 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from decimal import Decimal
+from traceback import format_exc
 from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, HTTPException
@@ -15,6 +16,7 @@ from exchange.core.commands import Command
 from exchange.core.events import Refusal, RuleError
 from exchange.core.listing import Listing
 from exchange.gateway.validation import check_tick, find_listing
+from exchange.log import log
 from exchange.operations.access import acting
 from exchange.reference.prices import to_units
 from exchange.venue.sequencer import Sequencer
@@ -50,7 +52,13 @@ class Desk(ABC):
 
     async def _look(self, view: Callable[[], Result]) -> Result:
         async def act() -> Result:
-            return view()
+            try:
+                return view()
+            except (HTTPException, RuleError):
+                raise
+            except Exception:  # Looking changes nothing, so the venue can go on.
+                log.error("cannot answer the API", trace=format_exc())
+                raise HTTPException(500, "the venue failed to answer; see its log") from None
 
         return await self._do(act)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import ssl
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
@@ -17,15 +18,21 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serve_http(app: FastAPI, listener: socket.socket) -> AsyncIterator[None]:
+async def serve_http(
+    app: FastAPI, listener: socket.socket, tls: ssl.SSLContext | None = None
+) -> AsyncIterator[None]:
     config = uvicorn.Config(
         app,
         lifespan="off",
         ws="none",
         log_config=None,
         access_log=False,
+        proxy_headers=False,
+        limit_concurrency=500,
         timeout_graceful_shutdown=1,
     )
+    config.load()
+    config.ssl = tls
     server = _Server(config)
     serving = asyncio.create_task(server.serve([listener]))
     try:

@@ -3,7 +3,8 @@
 import asyncio
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from exchange.venue.records import decode_batch
 from exchange.venue.sequencer import Sequencer
 
 Row = Sequence[object]
+_writer = ThreadPoolExecutor(1, "reports")
 _HEADINGS = {
     # The Colombo Stock Exchange's own layout, whose "last trade" is the closing price.
     "trade-summary": "Company Name,Symbol,Share Volume,Trade Volume,Previous Close (Rs.),"
@@ -42,13 +44,13 @@ _HEADINGS = {
 class DayReports:
     """Takes its figures from the market at once, so that the writing can be left to a thread."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, end: int) -> None:
         self.day: date = market.context.market_days[0]
         self._rules = market.context.rules
         self._calendar = Calendar(self._rules, ())
-        self._start, self._end = (
-            self._calendar.instant(self.day + timedelta(days)) for days in (0, 1)
-        )
+        context = market.context
+        # A day runs until the next one starts, so that nothing falls between two.
+        self._start, self._end = context.history[0].time if context.day_number > 1 else 0, end
         listed = [one for one in market.listings.values() if one.status() != "delisted"]
         every = list(market.listings.values())
         self._rows: dict[str, Iterable[Row]] = {
@@ -145,10 +147,18 @@ class DayReports:
         return self._calendar.local(instant).isoformat()
 
 
-async def write_at_close(parent: Path, venue: Sequencer) -> None:
-    """Under a real clock the venue goes on meanwhile. A failure here never stops it."""
+async def write_day(parent: Path, venue: Sequencer, again: bool) -> None:
+    """At the close, and `again` before the next day if an operator or a crash has come between.
+
+    Under a real clock the venue goes on meanwhile. A failure here never stops it.
+    """
+    context, actions = venue.market.context, venue.market.registers.state.actions
+    acted = actions and actions[-1][0] >= context.history[-1].time
+    if again and not acted and (parent / f"{context.market_days[0]}/operator-actions.csv").exists():
+        return
     await venue.flush()
-    reports, batches = DayReports(venue.market), venue.journal.archive(venue.committer.day_position)
+    reports = DayReports(venue.market, venue.time + (not again))
+    batches = venue.journal.archive(venue.committer.day_position)
 
     def write() -> None:
         try:
@@ -156,6 +166,6 @@ async def write_at_close(parent: Path, venue: Sequencer) -> None:
         except (OSError, JournalError) as error:
             log.error("cannot write the reports; use exchange export", cause=str(error))
 
-    writing = asyncio.get_running_loop().run_in_executor(None, write)
+    writing = asyncio.get_running_loop().run_in_executor(_writer, write)
     if venue.clock.manual:
         await writing

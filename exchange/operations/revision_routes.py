@@ -2,19 +2,20 @@
 
 import asyncio
 from collections.abc import Callable
-from datetime import date, time
+from datetime import date
 from decimal import Decimal
-from itertools import pairwise
 from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, HTTPException
 from msgspec.structs import replace
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from exchange.core.events import RuleError
 from exchange.gateway.passwords import hash_password
 from exchange.operations import views
 from exchange.operations.desk import Body, Desk, Price, Quantity
+from exchange.reference import cells
+from exchange.reference.calendar import clock_time
 from exchange.reference.folder import security_faults
 from exchange.reference.prices import to_units
 from exchange.reference.records import (
@@ -29,7 +30,7 @@ from exchange.reference.records import (
 from exchange.reference.rulebook import Kind
 from exchange.venue.schedule import Schedule
 
-Name = Annotated[str, Field(pattern=r"^[!-~]([ -~]{0,62}[!-~])?$")]
+Name = Annotated[str, AfterValidator(cells.identifier)]
 Text = Annotated[str, Field(pattern=r"^[^\x00-\x1f]{0,200}$")]
 Percent = Annotated[Decimal, Field(ge=0, le=100, decimal_places=6)]
 Result = TypeVar("Result")
@@ -72,10 +73,11 @@ class NewSession(Body):
     self_trade_prevention: SelfTradePrevention = "off"
     market_maker: bool = False
     max_messages_per_second: Annotated[int, Field(ge=0, lt=10**9)] = 0
+    max_open_orders: Quantity = SessionProfile("", "").max_open_orders
 
 
 class Hours(Body):
-    times: dict[str, time]
+    times: dict[str, Annotated[str, Field(pattern=r"^([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}$")]]
 
 
 class Holiday(Body):
@@ -154,7 +156,6 @@ class RevisionRoutes(Desk):
     async def change_hours(self, given: Hours) -> views.Status:
         """Today only. `times` gives new times by the schedule's names, such as close=15:30."""
         venue, reference = self._venue, self._market.context.reference
-        times = {name: f"{at:%H:%M:%S}" for name, at in given.times.items()}
 
         def change(was: Revisions) -> Revisions:
             calendar = venue.schedule.calendar
@@ -165,13 +166,14 @@ class RevisionRoutes(Desk):
             for name, at in given.times.items():
                 if name not in planned:
                     raise HTTPException(422, f"the schedule's times are: {', '.join(planned)}")
-                if min(calendar.instant(today, t) for t in (planned[name], at)) <= venue.time:
-                    raise HTTPException(409, f"{name} has passed, or {times[name]} has")
-            now = replace(was, hours={str(today): was.hours.get(str(today), {}) | times})
-            for track in Schedule(replace(reference, revisions=now)).tracks(today):
-                for first, then in pairwise(track):
-                    if then.time < first.time:
-                        raise HTTPException(409, f"{then.phase} would come before {first.phase}")
+                if (
+                    min(calendar.instant(today, t) for t in (planned[name], clock_time(at)))
+                    <= venue.time
+                ):
+                    raise HTTPException(409, f"{name} has passed, or {at} has")
+            now = replace(was, hours={str(today): was.hours.get(str(today), {}) | given.times})
+            if cause := Schedule(replace(reference, revisions=now)).disorder(today):
+                raise HTTPException(409, cause)
             return now
 
         return await self._revise(change, lambda: views.status(venue))

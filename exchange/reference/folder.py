@@ -90,6 +90,10 @@ def load_folder(folder: Path, notes: list[Fault] | None = None) -> VenueFolder:
     )
 
 
+def find_table(folder: Path, name: str) -> Path:
+    return _find(folder, name, _TABLE_SUFFIXES)
+
+
 def _matches(folder: Path, stem: str, suffixes: tuple[str, ...]) -> list[Path]:
     names = {stem + suffix for suffix in suffixes}
     return sorted(path for path in folder.iterdir() if path.name.lower() in names)
@@ -133,7 +137,7 @@ class _Rows(Generic[Record]):
         self.by_line: dict[int, Record] = {}
         try:
             if not optional or _matches(folder, table.name, _TABLE_SUFFIXES):
-                self.path = _find(folder, table.name, _TABLE_SUFFIXES)
+                self.path = find_table(folder, table.name)
                 self.by_line = read_table(self.path, table, faults, notes)
         except FolderError as error:
             faults += error.faults

@@ -76,6 +76,7 @@ class SessionProfile(Struct, frozen=True):
     self_trade_prevention: SelfTradePrevention = "off"
     market_maker: bool = False
     max_messages_per_second: int = 0
+    max_open_orders: int = 2_000_000
 
 
 class Revisions(Struct, frozen=True, omit_defaults=True):

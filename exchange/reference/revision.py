@@ -27,10 +27,11 @@ def revised(reference: Reference, revisions: Revisions) -> Reference:
 
 def carried_over(revisions: Revisions, folder: Reference) -> Reference:
     """At a restart. Where the folder has since spoken of the same thing, the folder wins."""
-    statuses = {security.symbol: security.status for security in folder.securities}
+    statuses: dict[str, str] = {one.symbol: one.status for one in folder.securities}
     accounts = {account.account for account in folder.accounts}
     securities = tuple(one for one in revisions.securities if one.symbol not in statuses)
-    statuses |= {security.symbol: security.status for security in securities}
+    for one in revisions.securities:
+        statuses[one.symbol] = one.status if one in securities else "taken over"
     standing = replace(
         revisions,
         securities=securities,

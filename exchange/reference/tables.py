@@ -82,6 +82,7 @@ SESSIONS = Table(
         ),
         "market_maker": cells.flag,
         "max_messages_per_second": cells.count,
+        "max_open_orders": cells.positive_count,
     },
     unique=("comp_id",),
 )

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from exchange.reference.faults import Fault, FolderError
@@ -17,14 +19,20 @@ _MARKS = (
 )
 _BYTES_TO_JUDGE = 100
 _COHERENT = 0.3
+MAX_FILE_MIB = 256
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            # In pieces, so that a small file does not cost the limit in memory.
+            data = b"".join(islice(iter(partial(file.read, 1 << 20), b""), MAX_FILE_MIB + 1))
     except OSError as error:
         raise FolderError(Fault(str(path), None, f"cannot be read: {error.strerror}")) from None
+    if len(data) > MAX_FILE_MIB << 20:
+        raise FolderError(Fault(str(path), None, f"is over the limit of {MAX_FILE_MIB} MiB"))
+    return data
 
 
 def decode(data: bytes, path: Path, notes: list[Fault]) -> str:

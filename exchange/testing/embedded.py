@@ -11,7 +11,7 @@ from typing import TypeVar
 from exchange.journal.file import FileJournal
 from exchange.reference.records import VenueFolder
 from exchange.venue.sequencer import Sequencer
-from exchange.venue.venue import Options, listen, open_venue
+from exchange.venue.venue import Options, listen, open_venue, recover_venue
 
 Result = TypeVar("Result")
 
@@ -67,7 +67,9 @@ class Embedded:
         ):
             self.fix_port = listener.getsockname()[1]
             async with (
-                open_venue(folder, options, journal, listener) as self.venue,
+                open_venue(
+                    recover_venue(folder, options, journal), folder, options, listener
+                ) as self.venue,
                 AsyncExitStack() as self._stack,
             ):
                 self._started.set_result(None)

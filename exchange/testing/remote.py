@@ -9,6 +9,10 @@ from urllib.parse import quote, urlsplit
 from exchange.venue.errors import VenueError
 
 
+class RefusedError(VenueError):
+    """The venue understood the request, and said no."""
+
+
 def call_api(
     url: str, token: str, method: str, path: str, body: Mapping[str, object] | None = None
 ) -> Any:
@@ -19,7 +23,7 @@ def call_api(
 
 def fetch(url: str, token: str, method: str, target: str, body: object = None) -> Any:
     """No proxy is used, so the token goes only to the venue."""
-    address = urlsplit(url)
+    address = urlsplit(url if "//" in url else f"http://{url}")
     connection = (HTTPSConnection if address.scheme == "https" else HTTPConnection)(
         address.netloc, timeout=120
     )
@@ -36,5 +40,7 @@ def fetch(url: str, token: str, method: str, target: str, body: object = None) -
         connection.close()
     if response.status >= 400:
         detail = answer.get("detail", answer) if isinstance(answer, dict) else answer
-        raise VenueError(str(detail))
+        if detail in ("Not Found", "Method Not Allowed"):
+            raise VenueError(f"the API has no route {method} {target}")
+        raise (VenueError if response.status in (401, 500) else RefusedError)(str(detail))
     return answer

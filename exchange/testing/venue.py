@@ -105,14 +105,20 @@ class Venue:
     def broker(self, comp_id: str = "BROKER1") -> Broker:
         """A client for that session, logged on when it is first asked for."""
         if comp_id not in self._brokers:
-            self.client(comp_id).log_on()
+            try:
+                self.client(comp_id).log_on()
+            except VenueError:
+                del self._brokers[comp_id]
+                raise
         return self._brokers[comp_id]
 
     def client(self, comp_id: str) -> Broker:
         """The same, but left for the caller to log on."""
-        reference = self._folder.reference
+        reference = self._running.venue.market.context.reference
         accounts = (
-            one.account for one in reference.accounts if one.broker == self._sessions().get(comp_id)
+            one.account
+            for one in reference.accounts
+            if one.broker == reference.session_brokers.get(comp_id)
         )
         symbol = next((security.symbol for security in reference.securities), "")
         address = (self.host, self.fix_port)

@@ -13,12 +13,13 @@ Batch = tuple[list[Job], int]
 class PartitionQueues:
     def __init__(self, market: Market) -> None:
         self._market = market
+        self._failure: Exception | None = None
         # The venue waits for each batch before it sends the next.
         self._queues = [asyncio.Queue[Batch](maxsize=1) for _ in market.partitions]
 
     def workers(self) -> list[Coroutine[Any, Any, None]]:
         pairs = zip(self._market.partitions, self._queues, strict=True)
-        return [_drain(partition, queue) for partition, queue in pairs]
+        return [self._drain(partition, queue) for partition, queue in pairs]
 
     async def run(self, jobs: list[Job], time: int) -> None:
         for batch in batches(jobs):
@@ -27,11 +28,15 @@ class PartitionQueues:
                     queue.put_nowait((share, time))
             for queue in self._queues:
                 await queue.join()
+            if self._failure is not None:
+                raise self._failure
             self._market.gather(batch)
 
-
-async def _drain(partition: Partition, queue: asyncio.Queue[Batch]) -> None:
-    while True:
-        jobs, time = await queue.get()
-        work(partition, jobs, time)
-        queue.task_done()
+    async def _drain(self, partition: Partition, queue: asyncio.Queue[Batch]) -> None:
+        while True:
+            jobs, time = await queue.get()
+            try:
+                work(partition, jobs, time)
+            except Exception as error:
+                self._failure = error
+            queue.task_done()

@@ -65,7 +65,8 @@ class Schedule:
             done[step.track, step.phase] -= 1
             if done[step.track, step.phase] < 0:
                 left.append(step)
-        return Retime(tuple(left))
+        today, *ahead = context.market_days
+        return Retime(tuple(left), (today, *self.calendar.market_days(today + _DAY, len(ahead))))
 
     def last_occurrence(self, daily: time, now: int) -> int:
         today = self.calendar.local(now).date()
@@ -76,7 +77,9 @@ class Schedule:
         """By the schedule's names."""
         half = self._half_day(day)
         times = self._rules.schedule | (half.schedule if half else {})
-        return {n: clock_time(at) for n, at in (times | self._changed_hours.get(str(day), {})).items()}
+        return {
+            n: clock_time(at) for n, at in (times | self._changed_hours.get(str(day), {})).items()
+        }
 
     def tracks(self, day: date) -> list[list[Step]]:
         """Each track's steps in fair weather, the main one first."""
@@ -89,6 +92,13 @@ class Schedule:
             ]
             for track, phases in self._rules.tracks.items()
         ]
+
+    def disorder(self, day: date) -> str | None:
+        for track in self.tracks(day):
+            for first, then in pairwise(track):
+                if then.time < first.time:
+                    return f"{then.phase} would come before {first.phase}"
+        return None
 
     def timetable(self, day: date, spells: Sequence[Spell] = ()) -> tuple[Step, ...]:
         rules, (main, *others) = self._rules, self.tracks(day)

@@ -10,12 +10,21 @@ from collections.abc import Awaitable, Callable
 from datetime import time as time_of_day
 from typing import TypeVar
 
-from exchange.core.commands import Command, Configure, EnterPhase, OperatorAction, Revise, RunTimers
+from exchange.core.commands import (
+    Command,
+    Configure,
+    EnterPhase,
+    OperatorAction,
+    Revise,
+    RunTimers,
+    StartDay,
+)
 from exchange.core.events import Refusal
 from exchange.core.market import Job, digest
 from exchange.core.state import save_market
 from exchange.gateway.engine import Engine, Work
 from exchange.gateway.gateway import Gateway
+from exchange.gateway.order_entry import Request
 from exchange.gateway.peer import Peer
 from exchange.gateway.records import SessionRecord
 from exchange.journal.interface import Journal
@@ -51,8 +60,9 @@ class Sequencer:
         self.schedule = schedule
         self.clock = clock
         self.time = start
-        self.test_mode = self.needs_passwords = False
-        self.at_close: Callable[[Sequencer], Awaitable[None]] | None = None
+        self.is_new = self.test_mode = self.needs_passwords = False
+        # Called as a day ends, and with True just before the next one starts.
+        self.at_close: Callable[[Sequencer, bool], Awaitable[None]] | None = None
         # The operator's action in hand, until it has been journaled.
         self.acting: OperatorAction | None = None
         self.engine: Engine | None = None
@@ -121,6 +131,12 @@ class Sequencer:
                 await self.execute(RunTimers())
             elif step.time <= to:
                 self._set_time(step.time)
+                if (
+                    self.at_close
+                    and isinstance(step.command, StartDay)
+                    and self.market.context.history
+                ):
+                    await self.at_close(self, True)
                 await self.execute(step.command)
                 self._snapshot_due |= not self.market.context.timetable
                 if isinstance(step.command, EnterPhase):
@@ -130,7 +146,7 @@ class Sequencer:
                         at=self.schedule.calendar.local(self.time).isoformat(),
                     )
                 if self.at_close is not None and not self.market.context.timetable:
-                    await self.at_close(self)
+                    await self.at_close(self, False)
             else:
                 self._set_time(to)
                 return
@@ -190,9 +206,13 @@ class Sequencer:
     async def settle(self) -> None:
         if jobs := self.gateway.jobs.copy():
             self.gateway.jobs.clear()
-            await self.partitions.run(jobs, self.time)
-            self.gateway.reporter.set_time(self.time)
-            self.gateway.report(jobs)
+            try:
+                await self.partitions.run(jobs, self.time)
+                self.gateway.reporter.set_time(self.time)
+                self.gateway.report(jobs)
+            except Exception:
+                await self._set_aside(jobs)
+                raise
             self._finished += jobs
 
     def seal(self, even_if_empty: bool = False) -> None:
@@ -229,6 +249,19 @@ class Sequencer:
         return daily is not None and 0 < peer.last_reset < self.schedule.last_occurrence(
             daily, self.time
         )
+
+    async def _set_aside(self, jobs: list[Job]) -> None:
+        """The market may be half changed, so the venue stops and the turn is forgotten.
+
+        Brokers will send its messages again. The one that failed must then be refused.
+        """
+        failed = [job.set_aside() for job in jobs if job.in_hand and isinstance(job, Request)]
+        for one in failed:
+            log.error("a request stopped the venue", session=one.session, id=one.client_id)
+        exec_id = self.gateway.reporter.last_exec_id
+        if failed:
+            self.committer.add(Turn(self.time, [*failed], digest([]), exec_id, []), [])
+        await self.committer.durable()
 
     async def _end_turn(self) -> None:
         await self.settle()

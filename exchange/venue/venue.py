@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from exchange.gateway.engine import Engine
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
 from exchange.log import log
-from exchange.reference.records import Reference, VenueFolder
+from exchange.reference.records import VenueFolder
 from exchange.reference.revision import carried_over
 from exchange.venue.clock import start_clock
 from exchange.venue.edits import check_edits, ignored_edits, is_edited
@@ -38,7 +39,8 @@ class Options:
     speed: float = 1
     fix_engine: Literal["asyncio", "quickfix"] = "asyncio"
     test_mode: bool = False
-    at_close: Callable[[Sequencer], Awaitable[None]] | None = None
+    tls: ssl.SSLContext | None = None
+    at_close: Callable[[Sequencer, bool], Awaitable[None]] | None = None
 
 
 def listen(host: str, port: int, purpose: str) -> socket.socket:
@@ -52,23 +54,15 @@ def listen(host: str, port: int, purpose: str) -> socket.socket:
 
 @asynccontextmanager
 async def open_venue(
-    folder: VenueFolder,
-    options: Options,
-    journal: Journal,
-    listener: socket.socket,
-    dictionary: Dictionary | None = None,
+    venue: Sequencer, folder: VenueFolder, options: Options, listener: socket.socket
 ) -> AsyncIterator[Sequencer]:
     """Leaving the block is a clean stop. A journal that fails ends the block with its error."""
-    venue, fresh = _recover(folder, options, journal, dictionary)
-    venue.test_mode, venue.at_close = options.test_mode, options.at_close
-    reference = carried_over(venue.market.context.reference.revisions, folder.reference)
-    venue.take_up(reference)
     engine = _engine(venue, folder, options)
     try:
         async with asyncio.TaskGroup() as group:
-            workers = [venue.committer.run(), *venue.partitions.workers()]
+            workers = [venue.committer.run(), venue.journal.watch(), *venue.partitions.workers()]
             tasks = [group.create_task(worker) for worker in workers]
-            await _take_up(venue, reference, fresh)
+            await _take_up(venue, folder)
             venue.engine = engine
             await engine.start(listener)
             tasks += [group.create_task(venue.run()), group.create_task(_tick(venue, engine))]
@@ -83,9 +77,10 @@ async def open_venue(
         engine.abort()
 
 
-def _recover(
-    folder: VenueFolder, options: Options, journal: Journal, dictionary: Dictionary | None
-) -> tuple[Sequencer, bool]:
+def recover_venue(
+    folder: VenueFolder, options: Options, journal: Journal, dictionary: Dictionary | None = None
+) -> Sequencer:
+    """A standby stays in here until it takes over."""
     schedule = Schedule(folder.reference)
     try:
         at = None if options.at is None else schedule.calendar.parse(options.at)
@@ -105,12 +100,19 @@ def _recover(
     start = time or schedule.calendar.instant(schedule.calendar.local(clock.now()).date())
     venue = Sequencer(gateway, journal, schedule, clock, start, folder.daily_reset)
     venue.committer.day_position = day_position
-    return venue, time is None
+    venue.is_new, venue.test_mode, venue.at_close = (
+        time is None,
+        options.test_mode,
+        options.at_close,
+    )
+    venue.take_up(carried_over(gateway.market.context.reference.revisions, folder.reference))
+    gateway.count_open_orders()
+    return venue
 
 
 def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
     if options.fix_engine == "asyncio":
-        return AsyncioEngine(venue)
+        return AsyncioEngine(venue, options.tls)
     try:
         from exchange.gateway.quickfix_engine import QuickFixEngine
     except ModuleNotFoundError:
@@ -124,12 +126,16 @@ def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
     return QuickFixEngine(venue, options.data / "quickfix", reset)
 
 
-async def _take_up(venue: Sequencer, reference: Reference, fresh: bool) -> None:
+async def _take_up(venue: Sequencer, folder: VenueFolder) -> None:
     """Edits count from where the journal ends, so that they shape any time that was missed."""
-    gateway = venue.gateway
+    gateway, context = venue.gateway, venue.market.context
+    reference = carried_over(context.reference.revisions, folder.reference)
     venue.read_real_time()
-    if fresh or is_edited(venue.market.context.reference, reference):
+    if venue.is_new or is_edited(context.reference, reference):
         check_edits(venue.market, reference)
+        today = venue.schedule.calendar.local(venue.time).date()
+        if context.timetable and (disorder := venue.schedule.disorder(today)):
+            raise StartError(f"with the hours that were set for {today}, {disorder}")
         for cause in ignored_edits(venue.market, reference):
             log.warning("edit ignored", cause=cause)
         await venue.execute(Configure(reference), retime=True)

@@ -167,3 +167,9 @@ def test_init_keeps_hong_kongs_codes_lots_and_auction_marks(tmp_path):
         ("00005", 400, False),
         ("00388", 1000, True),
     ]
+
+
+@pytest.mark.parametrize("engine", ["asyncio", "quickfix"])
+def test_bench_gets_an_answer_to_every_request(engine):
+    done = run_exchange("bench", "--requests", 300, "--consoles", 1, "--fix-engine", engine)
+    assert (done.returncode, done.stdout.splitlines()[-1][:5]) == (0, "Peak:"), done.stderr

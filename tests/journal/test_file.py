@@ -1,5 +1,6 @@
 import errno
 import os
+import shutil
 from contextlib import closing
 
 import pytest
@@ -105,6 +106,22 @@ async def test_a_failed_sync_is_an_error(tmp_path, monkeypatch):
 
     with closing(FileJournal(tmp_path)) as journal:
         list(journal.replay())
-        monkeypatch.setattr("exchange.journal.file._sync", fail)
+        monkeypatch.setattr("exchange.journal.file.sync", fail)
         with pytest.raises(JournalError, match=r"cannot write the journal .* Input/output error"):
             await journal.append(b"a")
+
+
+async def test_a_crash_at_any_step_of_a_snapshot_loses_nothing(tmp_path, monkeypatch):
+    for last_sync in range(5):
+        folder, syncs = tmp_path / str(last_sync), iter(range(9))
+        await write(folder, b"one", "old", b"two")
+
+        def sync(_, folder=folder, syncs=syncs, last_sync=last_sync):
+            if next(syncs) == last_sync:
+                shutil.copytree(folder, folder.with_suffix(".crashed"))
+
+        with monkeypatch.context() as patch:
+            patch.setattr("exchange.journal.file.sync", sync)
+            patch.setattr("exchange.journal.file._sync_folder", sync)
+            await write(folder, "new")
+        assert reopen(folder.with_suffix(".crashed")) in [(b"old", [b"two"]), (b"new", [])]

@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 from http.client import HTTPConnection
 
 from support.servers import TOKEN, run_exchange
@@ -84,3 +85,17 @@ def test_a_ticket_is_reported_to_its_broker_and_can_be_cancelled(touchline_venue
     assert v.post(f"/orders/{placed['order_id']}/cancel")["status"] == "cancelled"
     broker.sync()
     assert [message["ExecType"] for message in broker.messages] == ["0", "4"]
+
+
+def test_reports_take_in_what_follows_the_close_and_are_made_good_after_a_crash(own_engine):
+    v = own_engine()
+    v.trade(100, 99)
+    v.clock("18:00")
+    v.post("/trades/ABC-1/cancel", ground="error")
+    v.clock("18:00", "2022-03-08")
+    assert (v.data / "reports/2022-03-07/trades.csv").read_text().endswith(",cancelled\n")
+    v.end()
+    shutil.rmtree(v.data / "reports/2022-03-08")
+    v.at = "2022-03-09T10:00"
+    v.start()
+    assert len(list((v.data / "reports/2022-03-08").iterdir())) == 7

@@ -34,7 +34,7 @@ def test_a_new_security_account_and_session_trade_and_outlast_a_restart(venue):
         ("/sessions", {"comp_id": "B1", "broker": "B2"}, "DUPLICATE"),
         ("/hours", {"times": {"lunch": "12:00"}}, "the schedule's times are: pre_open"),
         ("/hours", {"times": {"open": "11:00"}}, "open has passed"),
-        ("/hours", {"times": {"close": "09:59"}}, "close has passed, or 09:59:00 has"),
+        ("/hours", {"times": {"close": "09:59"}}, "close has passed, or 09:59 has"),
         ("/hours", {"times": {"buy_in_call": "13:00"}}, "buy_in_call would come before"),
         ("/holidays", {"day": "2022-03-07"}, "2022-03-07 has started"),
         ("/holidays", {"day": "2022-03-12"}, "2022-03-12 is not a market day"),
@@ -105,3 +105,20 @@ def test_a_reset_session_starts_from_one_and_keeps_its_reports(venue):
         pass
     assert client.log_on(v.server.fix_port, reset=True)[34] == "1"
     client.log_out()
+
+
+def test_a_holiday_moves_the_settlement_of_later_trades(venue):
+    v = venue()
+    v.post("/holidays", day="2022-03-10")
+    v.trade(1, 100)
+    assert v.get("/trades?symbol=ABC")[0]["settles_on"] == "2022-03-11"
+
+
+def test_a_reset_keeps_reports_that_were_held_back(touchline_venue):
+    v, broker = touchline_venue, touchline_venue.broker()
+    order = broker.buy(1, 99)
+    v.fault("BROKER1", "delay_reports", seconds=3600)
+    v.counterparty.sell(1, 99)
+    v.post("/sessions/BROKER1/reset")
+    broker.log_on()
+    assert order.fills == [(1, 99)]

@@ -36,6 +36,9 @@ def test_a_failure_shows_expected_beside_actual(run):
     ("script", "cause"),
     [
         (ORDER, "2: B1 got a message that the script does not expect"),
+        ("logon B1\nfault B1 drop_connection", "2: B1 was disconnected"),
+        ("logon B1\nB1 disconnects\nB1 expects nothing", "3: B1 is not connected"),
+        ("operator posts /market/hlat refused=*", "1: the API has no route"),
         ("logon B1\nB1 expects News", "2: no message came"),
         ("logon B1\nB1 buys 1 at 99 as 1.0\nB1 expects 8 ClOrdID=1", "3: another message came"),
         ("operator posts /market/halt refused=*", "1: the venue did not refuse it"),
@@ -51,6 +54,10 @@ def test_what_else_fails_a_script(run, script, cause):
     ("script", "line", "advice"),
     [
         ("", 1, "start with: logon B1"),
+        ("given book\n| asks | price | bids |", 2, "bids go on the left"),
+        ("operator gets /status halted=true halted=false", 1, "given twice"),
+        ("logon B1\nB1 expects nothing ExecType=Trade", 2, "write only"),
+        ("operator posts /market/halt a=1 a.b=2", 1, "both a value and a table"),
         ("logn B1", 1, "did you mean logon?"),
         ("B1 buys 100", 1, "add before it: logon B1"),
         ("logon B1\nB1 expect 8", 2, "did you mean expects?"),

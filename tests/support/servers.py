@@ -17,7 +17,7 @@ from exchange.operations.access import Access
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
 from exchange.reference.folder import load_folder
-from exchange.venue.venue import Options, listen, open_venue
+from exchange.venue.venue import Options, listen, open_venue, recover_venue
 
 TOKEN = "a-token-for-tests"
 EXCHANGE = [sys.executable, "-P", "-m", "exchange"]
@@ -38,7 +38,7 @@ def run_exchange(*arguments, **more):
 
 
 class Process:
-    def __init__(self, arguments, log, environment=ENVIRONMENT, **more):
+    def __init__(self, arguments, log, environment=ENVIRONMENT, wait=True, **more):
         self.log = log
         with log.open("ab") as file:
             self.process = subprocess.Popen(
@@ -49,8 +49,13 @@ class Process:
                 text=True,
                 **more,
             )
+        if wait:
+            self.wait_until_up()
+
+    def wait_until_up(self):
         self.banner = self.read_until("Token")
         self.fix_port, self.http_port = map(int, re.findall(r"127\.0\.0\.1:(\d+)", self.banner))
+        return self
 
     def read_until(self, word):
         text = ""
@@ -103,7 +108,9 @@ class Thread:
         ):
             self.fix_port, self.http_port = fix.getsockname()[1], http.getsockname()[1]
             async with (
-                open_venue(folder, options, journal, fix) as self.venue,
+                open_venue(
+                    recover_venue(folder, options, journal), folder, options, fix
+                ) as self.venue,
                 serve_http(make_app(self.venue, Access(TOKEN, {})), http)
                 if self._with_api
                 else nullcontext(),

@@ -16,7 +16,7 @@ from exchange.fix.dictionary import BODY, Dictionary
 from exchange.journal.file import FileJournal
 from exchange.log import configure_logs
 from exchange.reference.folder import load_folder
-from exchange.venue.venue import Options, listen, open_venue
+from exchange.venue.venue import Options, listen, open_venue, recover_venue
 
 from support.checks import STOCK_DICTIONARY
 from support.folders import write_folder
@@ -111,9 +111,9 @@ async def run_case(case, dictionary):
             listen("127.0.0.1", 0, "FIX") as listener,
         ):
             port = listener.getsockname()[1]
-            async with open_venue(
-                load_folder(path), Options(path), journal, listener, dictionary
-            ) as venue:
+            folder, options = load_folder(path), Options(path)
+            recovered = recover_venue(folder, options, journal, dictionary)
+            async with open_venue(recovered, folder, options, listener) as venue:
                 install_echo(venue.gateway)
                 try:
                     await play(case, venue, port)

@@ -198,6 +198,8 @@ def _broker_step(step: Step, rest: str) -> Step:
         ["disconnect"],
     ):
         verb = f"expects {split_words(rest)[0]}"
+        if len(split_words(rest)) > 1:
+            raise MistakeError(f"write only: {step.words[0]} {verb}")
     elif verb in ("buys", "sells"):
         verb, pattern = "sends", _order(1 if verb == "buys" else 2, split_words(rest))
     elif verb in ("sends", "loses", "expects", "ignores"):
@@ -230,6 +232,8 @@ def _read_row(script: Script, text: str) -> None:
         for cell in text.split("#")[0].strip()[1:].removesuffix("|").split("|")
     ]
     if not re.search("[0-9]", "".join(cells)):
+        if re.match("ask|offer|sell", cells[0], re.I):
+            raise MistakeError("the bids go on the left: | bids | price | asks |")
         return  # The heading, or a rule under it.
     amounts = all(not cell or _AMOUNT.fullmatch(cell) for cell in cells[::2])
     if len(cells) != 3 or not amounts or not re.fullmatch(r"[0-9]+(\.[0-9]+)?|market", cells[1]):

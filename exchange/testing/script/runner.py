@@ -10,6 +10,7 @@ from pathlib import Path
 from exchange.testing.broker import Broker
 from exchange.testing.declaration import DeclarationError
 from exchange.testing.messages import Message
+from exchange.testing.remote import RefusedError
 from exchange.testing.script.matching import Row, compare, side_by_side, substitute, value_agrees
 from exchange.testing.script.parser import Script, ScriptError, Step
 from exchange.testing.script.syntax import MistakeError, Pattern, Term, settings
@@ -46,6 +47,8 @@ class Player:
     def __init__(self, target: Venue | Attached) -> None:
         self._target = target
         self._brokers: dict[str, Broker] = {}
+        # Those that the script believes are connected.
+        self._online: set[str] = set()
         self._passwords: dict[str, str | None] = {}
         self._variables: dict[str, str] = {}
         self._ignored: dict[str, list[Pattern]] = defaultdict(list)
@@ -60,15 +63,19 @@ class Player:
             broker.account = given.get("account", broker.account)
             self._passwords[name] = given.get("password")
             broker.log_on(password=self._passwords[name])
+            self._online.add(name)
 
     def _reconnects(self, step: Step) -> None:
         self._broker(step).log_on(reset=False, password=self._passwords.get(step.words[0]))
+        self._online.add(step.words[0])
 
     def _disconnects(self, step: Step) -> None:
         self._broker(step).hang_up()
+        self._online.discard(step.words[0])
 
     def _logs(self, step: Step) -> None:
         self._broker(step).log_out()
+        self._online.discard(step.words[0])
 
     def _sends(self, step: Step, lost: bool = False) -> None:
         broker, pattern = self._broker(step), _pattern(step)
@@ -95,15 +102,20 @@ class Player:
 
     def _expects_nothing(self, step: Step) -> None:
         self._check_quiet(self._broker(step))
+        if not self._broker(step).connected:
+            raise UnmetError(f"{step.words[0]} is not connected, so could hear nothing")
 
     def _expects_disconnect(self, step: Step) -> None:
-        self._expects_nothing(step)
+        self._check_quiet(self._broker(step))
         if self._broker(step).connected:
             raise UnmetError("it is still connected")
+        self._online.discard(step.words[0])
 
     def _end(self, _: Step) -> None:
-        for broker in self._brokers.values():
+        for name, broker in self._brokers.items():
             self._check_quiet(broker)
+            if name in self._online and not broker.connected:
+                raise UnmetError(f"{name} was disconnected, which the script does not expect")
 
     def _clock(self, step: Step) -> None:
         self._target.move_clock("T".join(step.words))
@@ -112,10 +124,11 @@ class Player:
         for broker in self._brokers.values():
             broker.sync()
         self._target.restart()
+        self._online.clear()
 
     def _fault(self, step: Step) -> None:
         (name, fault), given = self._split(step.words)
-        self._target.post(f"/sessions/{name}/faults", fault=fault, **_body(given))
+        self._target.post(f"/sessions/{name}/faults", **_body(given) | {"fault": fault})
 
     def _operator(self, step: Step) -> None:
         method, path = step.words[0], substitute(step.words[1], self._variables)
@@ -138,7 +151,11 @@ class Player:
                 path, **_body({k: substitute(v, self._variables) for k, v in given.items()})
             )
         except VenueError as error:
-            if refusal is None or not value_agrees(refusal, str(error), self._variables):
+            if (
+                refusal is None
+                or not isinstance(error, RefusedError)
+                or not value_agrees(refusal, str(error), self._variables)
+            ):
                 raise
         else:
             if refusal is not None:
@@ -236,11 +253,12 @@ def _body(given: dict[str, str]) -> dict[str, object]:
     for key, text in given.items():
         name, dot, inner = key.partition(".")
         value: object = text.split(",")[:-1] if text.endswith(",") else text
-        if dot or name in ("quantity", "minutes", "count", "indemnity"):
+        if dot or name in ("quantity", "minutes", "lot", "issued", "max_open_orders"):
             with suppress(ValueError):
                 value = json.loads(text)
         table = body.setdefault(name, {}) if dot else body
-        assert isinstance(table, dict)
+        if not isinstance(table, dict):
+            raise MistakeError(f"{name} cannot be both a value and a table")
         table[inner or name] = value
     return body
 

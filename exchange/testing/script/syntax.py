@@ -48,6 +48,9 @@ def settings(words: list[str]) -> dict[str, str]:
     for word in words:
         if "=" not in word:
             raise MistakeError(f"{word} needs a value; write {word}=VALUE, with no spaces")
+    names = [word.partition("=")[0] for word in words]
+    for name in (name for name in names if names.count(name) > 1):
+        raise MistakeError(f"{name} is given twice")
     return {name: unquote(value) for name, _, value in (word.partition("=") for word in words)}
 
 

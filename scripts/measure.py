@@ -1,0 +1,136 @@
+"""The figures of docs/performance.md that `exchange bench` does not give.
+
+Usage: .venv/bin/python -P scripts/measure.py core LOBSTER_FILE | book | restart | days
+"""
+
+import gc
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from exchange.cli.bench import serving
+from exchange.core.commands import AmendOrder, CancelOrder, Command, Configure, NewOrder, Side
+from exchange.core.market import Market
+from exchange.reference.folder import load_folder
+from exchange.reference.prices import SCALE
+from exchange.testing import lobster
+from exchange.testing.declaration import Declaration
+from exchange.testing.load import REFERENCE_PRICE, SYMBOLS, Line, drive
+from exchange.testing.remote import call_api
+from exchange.venue.schedule import Schedule
+
+SIDES: dict[int, Side] = {1: "buy", -1: "sell"}
+UNLIMITED = ["price_band_percent = 0", "trip_percent = 0", 'holdings_check = "boards"']
+
+
+def open_market() -> Callable[[Sequence[Command]], float]:
+    """Returns a function that runs commands through the core alone, and gives µs for each."""
+    with TemporaryDirectory() as name:
+        Declaration(rules=UNLIMITED, sessions={"B": {}}).write(Path(name))
+        reference = load_folder(Path(name)).reference
+    market, schedule = Market(reference, 1), Schedule(reference)
+    partition, now = market.partitions[0], schedule.calendar.parse("2022-03-07T09:00")
+    partition.apply(Configure(reference), now, [])
+    while market.context.phase.matching != "continuous":
+        now, _, command = schedule.next_due(market.context, now)
+        partition.apply(command, now, [])
+
+    def run(commands: Sequence[Command]) -> float:
+        began = time.perf_counter()
+        for command in commands:
+            partition.apply(command, now, [])
+        return (time.perf_counter() - began) / len(commands) * 1e6
+
+    return run
+
+
+def order(number: int, side: Side, size: int, price: int, **more: Any) -> NewOrder:
+    kind = more.pop("order_type", "limit")
+    return NewOrder(
+        "ABC", "B", str(number), number, "B", "B", "NORMAL", side, size, kind, price, **more
+    )
+
+
+def lobster_commands(path: Path) -> Iterator[Command]:
+    sizes: dict[int, int] = {}
+    for number, (kind, name, size, price, sign) in enumerate(lobster.read_events(path)):
+        naming = ("ABC", "B", str(name), name, str(name), SIDES[sign])
+        if kind == lobster.NEW:
+            sizes[name] = size
+            yield order(name, SIDES[sign], size, price * 100)
+        elif kind == lobster.REDUCE and name in sizes:
+            sizes[name] -= size
+            yield AmendOrder(*naming, sizes[name], "limit", price * 100)
+        elif kind == lobster.DELETE and name in sizes:
+            yield CancelOrder(*naming)
+        elif kind == lobster.EXECUTE and name in sizes:
+            yield order(-number, SIDES[-sign], size, price * 100, time_in_force="ioc")
+
+
+def core(path: str) -> None:
+    commands = list(lobster_commands(Path(path)))
+    rates = sorted(1e6 / open_market()(commands) for _ in range(7))
+    print(f"{rates[3]:,.0f} commands a second, the median of 7 runs of {len(commands):,}")
+
+
+def book() -> None:
+    """Bids on ten prices, so that at a million each level holds 100,000."""
+    run, start, done = open_market(), resident("self"), 0
+    for size in (100_000, 1_000_000):
+        for first in range(done, size, 10_000):
+            cost = run(
+                [order(n, "buy", 1, (90 + n % 10) * SCALE) for n in range(first, first + 10_000)]
+            )
+        done, some = size, range(size // 2, size // 2 + 5000)
+        cancel = run([CancelOrder("ABC", "B", "c", n, str(n), "buy") for n in some])
+        fok = run([order(-n, "sell", 10**7, SCALE, time_in_force="fok") for n in some])
+        more = {"order_type": "stop_limit", "stop_price": SCALE}
+        stop = run([order(-n - size, "sell", 1, SCALE, **more) for n in some])
+        each = (resident("self") - start) / (size + 10_000)
+        print(f"{size:,} resting: {each:.0f} bytes each; µs to enter {cost:.1f},", end=" ")
+        print(f"cancel {cancel:.1f}, kill a FOK {fok:.1f}, enter a stop {stop:.1f}")
+
+
+def restart() -> None:
+    with TemporaryDirectory() as name:
+        folder = bench_folder(Path(name))
+        with serving(folder) as (port, _, _):
+            line = Line(port, "B")
+            for _ in range(17):  # Six requests in ten are orders.
+                drive([line], [], 100_000, 1000)
+        for source in ("journal", "snapshot"):
+            began = time.perf_counter()
+            with serving(folder) as (_, url, token):
+                print(f"From the {source}: {time.perf_counter() - began:.1f} s")
+                call_api(url, token, "POST", "/clock", {"to": "2022-03-07T15:00"})
+
+
+def days() -> None:
+    with TemporaryDirectory() as name, serving(bench_folder(Path(name))) as (port, url, token):
+        line, venue = Line(port, "B"), Path("/proc/thread-self/children").read_text().split()[0]
+        for day in (7, 8, 9, 10, 11, 14, 15, 16, 17, 18):
+            call_api(url, token, "POST", "/clock", {"to": f"2022-03-{day:02}T10:30"})
+            drive([line], [], 50_000, 1000)
+            print(f"{resident(venue) >> 20}", end=" ", flush=True)
+        print("MiB")
+
+
+def bench_folder(folder: Path) -> Path:
+    listed: dict[str, Any] = {symbol: {"previous_close": REFERENCE_PRICE} for symbol in SYMBOLS}
+    Declaration(rules=UNLIMITED, securities=listed, sessions={"B": {}}).write(folder)
+    return folder
+
+
+def resident(process: str) -> int:
+    return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * 4096
+
+
+if __name__ == "__main__":
+    gc.set_threshold(50_000, 50, 1000)  # As `exchange serve` does.
+    measures: dict[str, Callable[..., None]] = {m.__name__: m for m in (core, book, restart, days)}
+    if len(sys.argv) < 2 or sys.argv[1] not in measures:
+        sys.exit(__doc__)
+    measures[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,56 @@
+"""Runs the commands of docker-compose.yml as plain processes, on loopback and free ports."""
+
+import re
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import yaml
+
+from support.servers import Process
+
+ROOT = Path(__file__).parents[2]
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+NODES = [name for name, service in SERVICES.items() if "nats" in service.get("image", "")]
+
+
+class Compose:
+    def __init__(self, path, folder):
+        self.path, self.folder, self.running = path, folder, []
+        with ExitStack() as stack:
+            self.ports = {
+                f"{node}:{port}": stack.enter_context(
+                    socket.create_server(("127.0.0.1", 0))
+                ).getsockname()[1]
+                for node in NODES
+                for port in (4222, 6222)
+            }
+
+    def command(self, name):
+        text = SERVICES[name]["command"].replace("0.0.0.0:6222", f"{name}:6222")
+        text = re.sub(r"--port (\d+)", lambda m: f"--port {self.ports[f'{name}:{m[1]}']}", text)
+        text = re.sub(r"nats\d:\d+", lambda m: f"127.0.0.1:{self.ports[m[0]]}", text)
+        local = {"/data": self.path / name, "/venue": self.folder, "0.0.0.0": "127.0.0.1"}
+        for volume in SERVICES[name]["volumes"]:
+            source, target = volume.split(":")[:2]
+            local.setdefault(target, ROOT / source)
+        return [str(local.get(word, word)) for word in text.split()]
+
+    def node(self, name):
+        with (self.path / f"{name}.log").open("ab") as log:
+            command = [Path(sys.executable).with_name("nats-server"), *self.command(name)]
+            self.running.append(subprocess.Popen(command, stderr=log))
+        return self.running[-1]
+
+    def venue(self, name, wait=True):
+        clock = ["--clock", "manual", "--at", "2022-03-07T10:00"]
+        venue = Process([*self.command(name), *clock], self.path / f"{name}.log", wait=False)
+        self.running.append(venue.process)
+        return venue.wait_until_up() if wait else venue
+
+    def close(self):
+        for process in self.running:
+            with process:
+                process.kill()

@@ -1,0 +1,126 @@
+"""Seeded fuzzers for the codec, the session machine and the script parser.
+
+PYTHONPATH=tests .venv/bin/python -P -m support.fuzz codec|session|script SECONDS
+"""
+
+import random
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from exchange.bundled import FIX_DICTIONARY
+from exchange.fix.codec import Framer, GarbledError, TooLongError, frame
+from exchange.fix.dictionary import Dictionary
+from exchange.fix.link import Link
+from exchange.fix.message import parse
+from exchange.fix.session import Session
+from exchange.fix.timestamps import RealTime
+from exchange.testing.script.parser import ScriptError, parse_script
+
+from support.wire import cut
+
+DICTIONARY = Dictionary(FIX_DICTIONARY, partial=True)
+SCRIPTS = [p.read_text() for p in sorted(Path(__file__).parents[2].glob("scripts/**/*.scenario"))]
+BODIES = {
+    "D": "11=a|1=A1|55=ABC|54=1|38=100|40=2|44=99.5|60=20220307-04:30:00|386=1|336=NORMAL|",
+    "V": "262=a|263=1|264=0|267=2|269=0|269=1|146=2|55=ABC|55=XYZ|",
+    "B": "148=h|33=1|58=t|354=3|355=a|b|",
+    "A": "98=0|108=30|141=Y|95=2|96=ab|",
+    "0": "",
+    "1": "112=x|",
+    "2": "7=1|16=0|",
+    "3": "45=1|",
+    "4": "123=Y|36=9|",
+    "5": "58=bye|",
+}
+PIECES = [
+    *'|=-+.0129 \\"[]?$*!#\n\xb2\xff\0',
+    "",
+    "9" * 30,
+    "9" * 5000,
+    "8=FIX",
+    "10=",
+    "43=Y|",
+    "1e3",
+]
+
+
+def mutate(chance, text, most=3):
+    for _ in range(chance.randint(0, most)):
+        at, other = (chance.randrange(len(text) + 1) for _ in range(2))
+        piece = chance.choice(PIECES) if chance.random() < 0.7 else text[other : other + 12]
+        text = text[:at] + piece + text[at + chance.choice((0, 1, 1, 4)) :]
+    return text
+
+
+def message(chance, number, now="20220307-04:30:00"):
+    kind = chance.choice([*BODIES, *"DDDDDD"])
+    again = f"43=Y|122={now}|" * (chance.random() < 0.1)
+    text = mutate(chance, f"35={kind}|49=B|56=EX|34={number}|52={now}|{again}{BODIES[kind]}", 1)
+    return frame(text.replace("|", "\x01"))
+
+
+def codec(chance):
+    """Only its own two errors escape, and how a stream is cut changes no message's checksum."""
+    stream = b"".join(message(chance, number) for number in range(5))
+    data, framer = mutate(chance, stream.decode("latin-1")).encode("latin-1"), Framer()
+    step = chance.choice((7, 100, len(data) + 1))
+    for start in range(0, len(data), step):
+        framer.feed(data[start : start + step])
+        for _ in data:
+            with suppress(GarbledError, TooLongError):
+                if (text := framer.next()) is None:
+                    break
+                assert int(text[-4:-1]) == sum(text[:-7].encode("latin-1")) % 256
+                parse(text, DICTIONARY)
+
+
+def session(chance):
+    """No number is acted on twice, and all that goes out is framed and numbered in order."""
+    now = RealTime()
+    now.set(1_646_627_400 * 10**6, 0.0)
+    ours, acted, sent = Session("EX", "B", now, DICTIONARY), set(), 0
+    for _ in range(60):
+        epoch = ours.epoch
+        if (link := ours.link) is None:
+            logon = f"35=A|49=B|56=EX|34={ours.next_in}|52={now.text}|98=0|108=30|"
+            ours.log_on(
+                link := Link(), parse(frame(logon.replace("|", "\x01")).decode(), DICTIONARY)
+            )
+        link.framer.feed(
+            message(chance, ours.next_in + chance.choice((0, 0, 0, 0, 1, 3, -1)), now.text)
+        )
+        while (received := ours.next_message()) is not None:
+            if ours.receive(received):
+                assert received.problem is None
+                assert (ours.epoch, int(received.values[34])) not in acted
+                acted.add((ours.epoch, int(received.values[34])))
+        now.set(now.instant, now.steady + chance.choice((0, 1, 40)))
+        ours.tick()
+        frames, rest = cut(b"".join(one for one in link.take_output() if isinstance(one, bytes)))
+        numbers = [int(one[34]) for one in frames]
+        assert rest == b""
+        assert epoch != ours.epoch or numbers == list(range(sent + 1, ours.next_out))
+        sent = ours.next_out - 1
+
+
+def script(chance):
+    """A mistake is only ever a ScriptError, on a line that exists."""
+    text, line = mutate(chance, chance.choice(SCRIPTS), 4), 1
+    try:
+        parse_script(text)
+    except ScriptError as error:
+        line = error.line
+    assert 1 <= line <= text.count("\n") + 1
+
+
+FUZZERS = {"codec": codec, "session": session, "script": script}
+
+if __name__ == "__main__":
+    ends, seed = time.monotonic() + float(sys.argv[2]), 0
+    try:
+        while time.monotonic() < ends:
+            FUZZERS[sys.argv[1]](random.Random(seed := seed + 1))
+    finally:
+        print(f"{sys.argv[1]}: reached seed {seed}")
