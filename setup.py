@@ -51,12 +51,16 @@ def extensions():
         return []
     from mypyc.build import mypycify
 
-    return mypycify(
+    modules = mypycify(
         ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", *COMPILED],
         opt_level="2",
         debug_level="0",
         group_name="exchange.compiled",
     )
+    if sys.platform == "linux":  # Calls between compiled functions can then be direct.
+        for module in modules:
+            module.extra_compile_args += ["-fno-semantic-interposition", "-fno-plt"]
+    return modules
 
 
 setup(

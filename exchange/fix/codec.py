@@ -3,14 +3,17 @@
 Text is Latin-1 throughout, so every byte that a counterparty sends can be echoed unchanged.
 """
 
+import zlib
 from typing import Final
-from zlib import adler32
 
 SOH: Final = "\x01"
 BEGIN_STRING: Final = "FIX.4.4"
 MAX_BODY_LENGTH: Final = 65_536
 
+# Compiled code finds a constant without a lookup.
+_adler32: Final = zlib.adler32
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+_TRAILER_TEXTS: Final = [trailer.decode() for trailer in _TRAILERS]
 # Room for BeginString and BodyLength, with a padded length.
 _MAX_PREAMBLE: Final = 40
 
@@ -27,16 +30,20 @@ def checksum(data: bytes) -> int:
     # Adler-32's low half is the sum of the bytes while that stays under 65,521: 256 bytes of
     # anything, or 515 of ASCII.
     if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
-        return adler32(data, 0) & 255
+        return _adler32(data, 0) & 255
     total = 0
     for start in range(0, len(data), 256):
-        total += adler32(data[start : start + 256], 0)
+        total += _adler32(data[start : start + 256], 0)
     return total & 255
 
 
 def frame(fields: str) -> bytes:
     """`fields` starts at MsgType and ends with a separator."""
-    data = f"8=FIX.4.4\x019={len(fields)}\x01{fields}".encode("latin-1")
+    return frame_parts(fields, "")
+
+
+def frame_parts(head: str, body: str) -> bytes:
+    data = f"8=FIX.4.4\x019={len(head) + len(body)}\x01{head}{body}".encode("latin-1")
     return data + _TRAILERS[checksum(data)]
 
 
@@ -57,11 +64,11 @@ def text_field(tag: int, text: str | None) -> str:
 class Framer:
     def __init__(self, max_body_length: int = MAX_BODY_LENGTH) -> None:
         self._limit = max_body_length
-        self._buffer = b""
+        self._buffer = ""
         self._at = 0
 
     def feed(self, data: bytes) -> None:
-        self._buffer = self._buffer[self._at :] + data
+        self._buffer = self._buffer[self._at :] + data.decode("latin-1")
         self._at = 0
 
     def unread(self) -> int:
@@ -70,42 +77,56 @@ class Framer:
     def next(self) -> str | None:
         """The next whole message, or None until more has been fed."""
         buffer = self._buffer
-        start = buffer.find(b"8=FIX", self._at)
+        start = buffer.find("8=FIX", self._at)
         if start < 0:
-            junk = len(buffer) - len(b"8=FI")
+            junk = len(buffer) - len("8=FI")
             if junk > self._at:
                 raise self._drop(junk, "no BeginString")
             return None
         self._at = start
         preamble_end = start + _MAX_PREAMBLE
-        length_at = buffer.find(b"\x01", start, preamble_end) + 1
-        body_at = buffer.find(b"\x01", length_at, preamble_end) + 1 if length_at else 0
+        length_at = buffer.find(SOH, start, preamble_end) + 1
+        body_at = buffer.find(SOH, length_at, preamble_end) + 1 if length_at else 0
         if body_at == 0 and len(buffer) < preamble_end:
             return None
-        digits = buffer[length_at + 2 : body_at - 1] if body_at else b""
-        if not (digits.isdigit() and buffer[length_at : length_at + 2] == b"9="):
+        length = _body_length(buffer, length_at, body_at - 1) if body_at else -1
+        if length < 0:
             raise self._drop(start + 1, "no BodyLength after BeginString")
-        length = int(digits)
         if length > self._limit:
             self._at = body_at
             raise TooLongError(f"BodyLength {length} is over the limit of {self._limit}")
         body_end = body_at + length
-        trailer_at = buffer.find(b"\x0110=", body_end - 1) + 1
-        end = buffer.find(b"\x01", trailer_at) + 1 if trailer_at else 0
+        trailer_at = buffer.find("\x0110=", body_end - 1) + 1
+        end = buffer.find(SOH, trailer_at) + 1 if trailer_at else 0
         if end == 0:
             if len(buffer) - body_end > self._limit:
                 raise self._drop(body_at, "no CheckSum")
             return None
         if trailer_at != body_end:
             raise self._drop(end, "wrong BodyLength")
-        if buffer[body_end:end] != _TRAILERS[checksum(buffer[start:body_end])]:
+        text = buffer[start:end]
+        trailer = _TRAILER_TEXTS[checksum(buffer[start:body_end].encode("latin-1"))]
+        if end - body_end != len(trailer) or not text.endswith(trailer):
             raise self._drop(end, "wrong CheckSum")
         self._at = end
-        return buffer[start:end].decode("latin-1")
+        return text
 
     def _drop(self, upto: int, cause: str) -> GarbledError:
         self._at = upto
         return GarbledError(cause)
+
+
+def _body_length(buffer: str, start: int, end: int) -> int:
+    """Negative unless that part is `9=` and digits."""
+    if end - start < 3 or ord(buffer[start]) != ord("9") or ord(buffer[start + 1]) != ord("="):
+        return -1
+    length = 0
+    for at in range(start + 2, end):
+        digit = ord(buffer[at]) - ord("0")
+        if not 0 <= digit <= 9:
+            return -1
+        length = length * 10 + digit
+    return length
 
 
 def split_frames(data: bytes) -> list[str]:

@@ -26,8 +26,8 @@ class Problem:
 class Fields:
     """A message's own fields, or those of one entry of a repeating group."""
 
-    def __init__(self) -> None:
-        self.values: dict[int, str] = {}
+    def __init__(self, values: dict[int, str]) -> None:
+        self.values = values
         self.groups = _NO_GROUPS
 
     def get(self, tag: int) -> str | None:
@@ -38,8 +38,8 @@ class Fields:
 
 
 class Message(Fields):
-    def __init__(self, msg_type: str) -> None:
-        super().__init__()
+    def __init__(self, msg_type: str, values: dict[int, str]) -> None:
+        super().__init__(values)
         self.type = msg_type
         self.problem: Problem | None = None
         # Set while the message waits behind a gap, so that the wait does not make it look late.
@@ -51,14 +51,14 @@ def parse(text: str, dictionary: Dictionary) -> Message:
     tags, values = tokenize(text)
     if len(tags) < 4 or tags[2] != 35:
         raise GarbledError("MsgType is not the third field")
-    message = Message(values[2])
+    message = Message(values[2], {})
     layout = dictionary.layout(message.type)
     if layout is None:
         layout = dictionary.bare
         if not (dictionary.partial and message.type in standard.MESSAGE_TYPES):
             cause = f"{message.type} is not a FIX 4.4 MsgType"
             message.problem = Problem(standard.INVALID_MESSAGE_TYPE, None, cause)
-    _Reader(tags, values, dictionary, layout, message).read()
+    _Checker(tags, values, dictionary, layout, message).read()
     return message
 
 
@@ -97,7 +97,7 @@ def _join_data(parts: list[str], index: int, prefix: str, length: int) -> None:
         parts[index:end] = [SOH.join(parts[index:end])]
 
 
-class _Reader:
+class _Checker:
     def __init__(
         self,
         tags: list[int],
@@ -164,7 +164,7 @@ class _Reader:
                 self._skip(tag)
                 continue
             if tag == scope.first:
-                entries.append(Fields())
+                entries.append(Fields({}))
             elif not entries or tag in entries[-1].values:
                 break
             self._take(member, entries[-1])

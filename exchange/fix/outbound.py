@@ -6,7 +6,7 @@ The owner stores what `take_kept` returns, with the numbers, before it sends the
 from collections import deque
 from typing import Final
 
-from exchange.fix.codec import frame
+from exchange.fix.codec import frame_parts
 from exchange.fix.link import Link
 from exchange.fix.timestamps import RealTime
 
@@ -43,7 +43,7 @@ class Outbound:
             link is None or (msg_type in "01" and self.now.steady < link.silent_until)
         ):
             return
-        data = frame(f"35={msg_type}{self._ids}{number}\x0152={self.now.text}\x01{body}")
+        data = frame_parts(f"35={msg_type}{self._ids}{number}{self.now.sending_time}", body)
         self.trace.append((False, data))
         self.next_out = number + 1
         self.changed = True

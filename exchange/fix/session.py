@@ -12,8 +12,9 @@ from exchange.fix import standard
 from exchange.fix.codec import BEGIN_STRING, GarbledError, TooLongError, field, text_field
 from exchange.fix.dictionary import Dictionary, is_count
 from exchange.fix.link import Link, Resend
-from exchange.fix.message import Message, Problem, parse
+from exchange.fix.message import Message, Problem
 from exchange.fix.outbound import Outbound
+from exchange.fix.reader import Reader
 from exchange.fix.timestamps import RealTime, parse_timestamp
 
 MAX_LATENCY: Final = 120_000_000
@@ -49,7 +50,7 @@ def _on_time(message: Message, now: RealTime) -> bool:
 class Session(Outbound):
     def __init__(self, our_id: str, their_id: str, now: RealTime, dictionary: Dictionary) -> None:
         super().__init__(our_id, their_id, now)
-        self.dictionary = dictionary
+        self._reader = Reader(dictionary)
 
     def log_on(
         self, link: Link, logon: Message, refusal: str | None = None, afresh: bool = False
@@ -94,7 +95,7 @@ class Session(Outbound):
                 text = link.framer.next()
                 if text is None:
                     return None
-                message = parse(text, self.dictionary)
+                message = self._reader.read(text)
                 if message.type != "A":
                     self.trace.append((True, text))
                 return message

@@ -79,12 +79,13 @@ class RealTime:
 
     def __init__(self) -> None:
         self.instant = 0
-        self.text = ""
+        self.text = self.sending_time = ""
         # Seconds on a clock that never steps back, for heartbeats.
         self.steady = 0.0
 
     def set(self, instant: int, steady: float) -> None:
         if instant // 1000 != self.instant // 1000:
             self.text = timestamp_text(instant)
+            self.sending_time = f"\x0152={self.text}\x01"
         self.instant = instant
         self.steady = steady

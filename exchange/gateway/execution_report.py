@@ -34,18 +34,36 @@ def order_status(execution: Execution) -> str:
     return FINAL_STATUSES[execution.status]
 
 
-def execution_body(execution: Execution, exec_id: str, time: str) -> str:
-    terms, filled = execution.terms, execution.filled
-    average = price_text(divide_half_up(execution.value, filled)) if filled else "0"
-    return (
-        f"37={execution.order_id}\x0111={terms.client_id}\x0117={exec_id}\x01"
-        f"150={EXEC_TYPES[execution.kind]}\x0139={order_status(execution)}\x01"
-        f"1={terms.account}\x0155={execution.symbol}\x0154={SIDE_CODES[terms.side]}\x01"
-        f"38={terms.quantity}\x0140={ORDER_TYPE_CODES[terms.order_type]}\x01"
-        f"59={TIME_IN_FORCE_CODES[terms.time_in_force]}\x01{_optional_terms(terms)}"
-        f"336={terms.board}\x01151={execution.leaves}\x0114={filled}\x016={average}\x01"
-        f"60={time}\x01{_occasion(execution)}"
-    )
+class ReportWriter:
+    """Remembers the last order's terms as text, because its fills follow its acceptance."""
+
+    def __init__(self) -> None:
+        self._last: NewOrder | None = None
+        self._text = ""
+
+    def body(self, execution: Execution, exec_id: str, time: str) -> str:
+        filled = execution.filled
+        average = price_text(divide_half_up(execution.value, filled)) if filled else "0"
+        return (
+            f"37={execution.order_id}\x0117={exec_id}\x01150={EXEC_TYPES[execution.kind]}\x01"
+            f"39={order_status(execution)}\x01{self._terms(execution)}151={execution.leaves}\x01"
+            f"14={filled}\x016={average}\x0160={time}\x01{_occasion(execution)}"
+        )
+
+    def _terms(self, execution: Execution) -> str:
+        terms = execution.terms
+        if terms is self._last:
+            return self._text
+        text = (
+            f"11={terms.client_id}\x011={terms.account}\x0155={execution.symbol}\x01"
+            f"54={SIDE_CODES[terms.side]}\x0138={terms.quantity}\x01"
+            f"40={ORDER_TYPE_CODES[terms.order_type]}\x01"
+            f"59={TIME_IN_FORCE_CODES[terms.time_in_force]}\x01{_optional_terms(terms)}"
+            f"336={terms.board}\x01"
+        )
+        if execution.trade is None:
+            self._last, self._text = terms, text
+        return text
 
 
 def _optional_terms(terms: NewOrder) -> str:

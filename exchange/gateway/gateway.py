@@ -21,7 +21,7 @@ from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
 from exchange.gateway.reporter import Reporter
 from exchange.gateway.statuses import Statuses
-from exchange.gateway.vocabulary import NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
+from exchange.gateway.vocabulary import NOT_AUTHORIZED, OTHER_REASON, UNSUPPORTED_MESSAGE
 from exchange.log import log
 from exchange.reference.records import Revisions, SessionProfile
 
@@ -125,7 +125,7 @@ class Gateway:
                 known[0](peer, message)
             except Exception:  # No handler changes the market, so the venue can go on.
                 log.error("cannot handle a message", session=peer.comp_id, trace=format_exc())
-                peer.business_reject(message, 0, f"ERROR: {FAILED}")
+                peer.business_reject(message, OTHER_REASON, f"ERROR: {FAILED}")
         else:
             cause = f"a {peer.profile.role} session cannot send MsgType {message.type}"
             peer.business_reject(message, NOT_AUTHORIZED, cause)

@@ -17,7 +17,7 @@ from exchange.fix.codec import field, text_field
 from exchange.fix.message import Fields
 from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.debt import debt_fields
-from exchange.gateway.execution_report import execution_body, fill_id, order_status
+from exchange.gateway.execution_report import ReportWriter, fill_id, order_status
 from exchange.gateway.order_entry import Request
 from exchange.gateway.peer import Peer
 from exchange.gateway.trade_entry import TRANSACTIONS
@@ -37,6 +37,7 @@ class Reporter:
     def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
         self._market = market
         self._peer = peer
+        self._writer = ReportWriter()
         # By broker.
         self.drop_copies: dict[str, list[Peer]] = {}
         self.everyone: list[Peer] = []
@@ -116,7 +117,7 @@ class Reporter:
 
     def _body(self, execution: Execution, exec_id: str) -> str:
         body, listing = (
-            execution_body(execution, exec_id, self.time),
+            self._writer.body(execution, exec_id, self.time),
             self._market.listings[execution.symbol],
         )
         return body + debt_fields(listing, execution) if listing.is_debt else body

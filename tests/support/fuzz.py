@@ -14,6 +14,7 @@ from exchange.fix.codec import Framer, GarbledError, TooLongError, frame
 from exchange.fix.dictionary import Dictionary
 from exchange.fix.link import Link
 from exchange.fix.message import parse
+from exchange.fix.reader import Reader
 from exchange.fix.session import Session
 from exchange.fix.timestamps import RealTime
 from exchange.testing.script.parser import ScriptError, parse_script
@@ -21,9 +22,11 @@ from exchange.testing.script.parser import ScriptError, parse_script
 from support.wire import cut
 
 DICTIONARY = Dictionary(FIX_DICTIONARY, partial=True)
+READER = Reader(DICTIONARY)
 SCRIPTS = [p.read_text() for p in sorted(Path(__file__).parents[2].glob("scripts/**/*.scenario"))]
 BODIES = {
     "D": "11=a|1=A1|55=ABC|54=1|38=100|40=2|44=99.5|60=20220307-04:30:00|386=1|336=NORMAL|",
+    "G": "11=a|41=b|55=ABC|54=1|38=100|40=2|44=99.5|60=20220307-04:30:00|",
     "V": "262=a|263=1|264=0|267=2|269=0|269=1|146=2|55=ABC|55=XYZ|",
     "B": "148=h|33=1|58=t|354=3|355=a|b|",
     "A": "98=0|108=30|141=Y|95=2|96=ab|",
@@ -55,14 +58,14 @@ def mutate(chance, text, most=3):
 
 
 def message(chance, number, now="20220307-04:30:00"):
-    kind = chance.choice([*BODIES, *"DDDDDD"])
+    kind = chance.choice([*BODIES, *"DDDGGG"])
     again = f"43=Y|122={now}|" * (chance.random() < 0.1)
     text = mutate(chance, f"35={kind}|49=B|56=EX|34={number}|52={now}|{again}{BODIES[kind]}", 1)
     return frame(text.replace("|", "\x01"))
 
 
 def codec(chance):
-    """Only its own two errors escape, and how a stream is cut changes no message's checksum."""
+    """Only its own two errors escape, checksums hold, and the two parsers agree."""
     stream = b"".join(message(chance, number) for number in range(5))
     data, framer = mutate(chance, stream.decode("latin-1")).encode("latin-1"), Framer()
     step = chance.choice((7, 100, len(data) + 1))
@@ -73,7 +76,14 @@ def codec(chance):
                 if (text := framer.next()) is None:
                     break
                 assert int(text[-4:-1]) == sum(text[:-7].encode("latin-1")) % 256
-                parse(text, DICTIONARY)
+                full, quick = parse(text, DICTIONARY), READER.read(text)
+                assert outline(quick) == outline(full)
+
+
+def outline(fields):
+    groups = {tag: list(map(outline, entries)) for tag, entries in fields.groups.items()}
+    problem = getattr(fields, "problem", None)
+    return fields.values, groups, problem and problem.text
 
 
 def session(chance):
