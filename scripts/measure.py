@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from exchange.cli.bench import serving
+from exchange.cli.serve import GC_THRESHOLDS
 from exchange.core.commands import AmendOrder, CancelOrder, Command, Configure, NewOrder, Side
 from exchange.core.market import Market
 from exchange.reference.folder import load_folder
@@ -129,7 +130,7 @@ def resident(process: str) -> int:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(50_000, 50, 1000)  # As `exchange serve` does.
+    gc.set_threshold(*GC_THRESHOLDS)
     measures: dict[str, Callable[..., None]] = {m.__name__: m for m in (core, book, restart, days)}
     if len(sys.argv) < 2 or sys.argv[1] not in measures:
         sys.exit(__doc__)

@@ -258,8 +258,8 @@ def decode(
 
 @app.command()
 def bench(
-    brokers: Annotated[int, Option(min=1, max=1000)] = 4,
-    subscribers: Annotated[int, Option(min=0, max=1000, help="To every book's changes.")] = 2,
+    brokers: Annotated[int, Option(min=1, max=400)] = 4,
+    subscribers: Annotated[int, Option(min=0, max=400, help="To every book's changes.")] = 2,
     consoles: Annotated[int, Option(min=0, max=100, help="Open on the market screen.")] = 0,
     requests: Annotated[int, Option(min=100, max=500_000, help="In each run.")] = 100_000,
     rate: Annotated[int | None, Option(min=1, help="A second; or half of the peak.")] = None,

@@ -31,6 +31,8 @@ from exchange.venue.errors import StartError
 from exchange.venue.sequencer import Sequencer
 from exchange.venue.venue import Options, listen, open_venue, recover_venue
 
+# Young objects are collected often, so that each pause is short, and old ones only between days.
+GC_THRESHOLDS = (5000, 1, 10**9)
 _DESCRIPTORS = 8192
 _WAIT_FOR_PORTS = 60
 
@@ -88,7 +90,7 @@ async def running(
     given = os.environ.get(ADMIN_VARIABLE, "").strip()
     token = given or secrets.token_urlsafe(24)
     access, http_tls = Access(token), ports.tls(ports.http_client_ca)
-    at_close = partial(write_day, options.data / "reports")
+    at_close = partial(_end_day, options.data / "reports")
     options = replace(options, at_close=at_close, tls=ports.tls(ports.fix_client_ca))
     # As nohup asks, SIGHUP stays ignored if it was.
     signals = [signal.SIGINT, signal.SIGTERM]
@@ -113,8 +115,16 @@ async def running(
         ):
             # Orders live long and form no garbage cycles, so the collector has little to find.
             gc.freeze()
-            gc.set_threshold(50_000, 50, 1000)
+            # The journal's thread would otherwise wait 5 ms for the interpreter, twice a sync.
+            sys.setswitchinterval(0.0001)
+            gc.set_threshold(*GC_THRESHOLDS)
             yield Running(venue, bound, None if given else token, stop_asked)
+
+
+async def _end_day(reports: Path, venue: Sequencer, again: bool) -> None:
+    await write_day(reports, venue, again)
+    if not again:
+        gc.collect()
 
 
 async def _listen(host: str, port: int, purpose: str, patience: float) -> socket.socket:

@@ -1,12 +1,11 @@
 """One side of an order book.
 
-Prices sort by one side-aware key, lowest first, so both sides share all their code. Only opening
-or emptying a level touches the sorted keys; everything else is constant time.
+Prices sort by one side-aware key, so both sides share all their code. The best comes last, where a
+list changes most cheaply. Only opening or emptying a level touches the keys.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
-
-from sortedcontainers import SortedList
 
 from exchange.core.order import Level, Order
 
@@ -18,7 +17,7 @@ class BookSide:
         # Orders without a price wait here, unseen. This level's own price is never read.
         self.unpriced = Level(0)
         self._levels: dict[int, Level] = {}
-        self._keys: SortedList[int] = SortedList()
+        self._keys: list[int] = []
 
     def within(self, price: int, limit: int) -> bool:
         """Whether an order on this side at `price` would trade at `limit`."""
@@ -29,12 +28,12 @@ class BookSide:
         if price is None:
             self.unpriced.append(order)
             return
-        key = price * self.sign
+        key = -price * self.sign
         level = self._levels.get(key)
         if level is None:
             level = self._levels[key] = Level(price)
-            self._keys.add(key)
-            if self.best is None or key < self.best.price * self.sign:
+            self._keys.insert(bisect_left(self._keys, key), key)
+            if key == self._keys[-1]:
                 self.best = level
         level.append(order)
 
@@ -44,17 +43,17 @@ class BookSide:
             return
         level.remove(order)
         if level.count == 0 and level is not self.unpriced:
-            key = level.price * self.sign
+            key = -level.price * self.sign
             del self._levels[key]
-            self._keys.remove(key)
+            self._keys.pop(bisect_left(self._keys, key))
             if level is self.best:
-                self.best = self._levels[self._keys[0]] if self._levels else None
+                self.best = self._levels[self._keys[-1]] if self._levels else None
 
     def levels(self) -> Iterator[Level]:
         """Best first. The side must not change meanwhile."""
-        for key in self._keys:
+        for key in reversed(self._keys):
             yield self._levels[key]
 
     def top(self, depth: int) -> list[Level]:
         """The best `depth` levels, or all of them for 0."""
-        return [self._levels[key] for key in self._keys.islice(0, depth or None)]
+        return [self._levels[key] for key in reversed(self._keys[-depth:])]

@@ -54,8 +54,10 @@ class Connection(asyncio.Protocol):
         self._deadline = asyncio.get_running_loop().call_later(
             LOGON_TIMEOUT, self._turn_away, f"no Logon within {LOGON_TIMEOUT:.0f} seconds"
         )
+        own = transport.get_extra_info("socket")
+        own.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # Without heartbeats, only this would ever notice a dead counterparty.
-        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        own.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         self._sockets[self] = None
         if len(self._sockets) - len(self._active) > MAX_STRANGERS:
             # The oldest goes, so that idle sockets can use up neither descriptors nor the door.

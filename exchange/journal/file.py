@@ -4,7 +4,8 @@
     snapshot-000002.bin    the state before the first batch of segment 2
     lock                   held while a venue runs
 
-Writes run on one thread of their own, so the event loop goes on matching during a sync.
+Syncs run on one thread of their own, so the event loop goes on matching during a sync. A small
+batch on a quick disk is synced in place, because the two handovers would take longer than the sync.
 """
 
 import asyncio
@@ -12,11 +13,11 @@ import fcntl
 import mmap
 import os
 import re
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
 
 from exchange.journal import frames
 from exchange.journal.frames import DamageError, JournalError, TornTailError
@@ -25,18 +26,20 @@ from exchange.log import log
 # A position is a segment's number above this many bits of offset.
 _OFFSET_BITS = 40
 _SNAPSHOTS_KEPT = 2
-_Result = TypeVar("_Result")
+SMALL_BATCH = 32_768
+_QUICK_SYNC = 0.002
 
 
 class FileJournal:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._file = self._segment = self._size = -1
+        self._usual_sync = 0.0
         with self._explaining("open"):
             folder.mkdir(parents=True, exist_ok=True)
             self._lock = _lock(folder)
             self._snapshot = max(self._numbers("snapshot"), default=None)
-        self._writer = ThreadPoolExecutor(1, "journal")
+        self._worker = ThreadPoolExecutor(1, "journal")
 
     def read_snapshot(self) -> bytes | None:
         if self._snapshot is None:
@@ -60,14 +63,22 @@ class FileJournal:
             sync(self._file)
 
     async def append(self, batch: bytes) -> int:
-        return await self._on_writer(self._append, frames.frame(batch))
+        position, data = self._segment << _OFFSET_BITS | self._size, frames.frame(batch)
+        with self._explaining("write"):
+            _write_all(self._file, data)
+            if len(data) < SMALL_BATCH and self._usual_sync < _QUICK_SYNC:
+                self._timed_sync()
+            else:
+                await asyncio.wrap_future(self._worker.submit(self._timed_sync))
+        self._size += len(data)
+        return position
 
     async def write_snapshot(self, state: bytes) -> None:
-        await self._on_writer(self._write_snapshot, state)
+        await asyncio.wrap_future(self._worker.submit(self._write_snapshot, state))
 
     async def read(self, start: int, span: int) -> list[bytes]:
-        # The writer's thread sees no half-written frame.
-        return await self._on_writer(lambda _: self._read(start, span), b"")
+        durable = self._segment << _OFFSET_BITS | self._size
+        return await asyncio.to_thread(self._read, start, min(span, durable - start - 1))
 
     def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         return read_archive(self._folder, start)
@@ -79,14 +90,11 @@ class FileJournal:
         return describe(self._folder, position)
 
     def close(self) -> None:
-        self._writer.shutdown()
+        self._worker.shutdown()
         for descriptor in (self._file, self._lock):
             if descriptor >= 0:
                 os.close(descriptor)
         self._file = self._lock = -1
-
-    def _on_writer(self, work: Callable[[bytes], _Result], data: bytes) -> asyncio.Future[_Result]:
-        return asyncio.get_running_loop().run_in_executor(self._writer, work, data)
 
     def _replay_segment(self, segment: int, is_last: bool) -> Iterator[tuple[int, bytes]]:
         path = self._segment_path(segment)
@@ -105,13 +113,10 @@ class FileJournal:
                 log.warning("torn tail cut", file=str(path), bytes=len(data) - torn.offset)
                 os.truncate(path, torn.offset)
 
-    def _append(self, data: bytes) -> int:
-        position = self._segment << _OFFSET_BITS | self._size
-        with self._explaining("write"):
-            _write_all(self._file, data)
-            sync(self._file)
-        self._size += len(data)
-        return position
+    def _timed_sync(self) -> None:
+        began = time.monotonic()
+        sync(self._file)
+        self._usual_sync += (time.monotonic() - began - self._usual_sync) / 32
 
     def _write_snapshot(self, state: bytes) -> None:
         with self._explaining("write"):

@@ -9,6 +9,7 @@ import socket
 import time
 from collections import deque
 from collections.abc import Sequence
+from math import ceil
 
 from exchange.fix.codec import frame
 from exchange.testing.declaration import COMP_ID
@@ -20,6 +21,7 @@ REFERENCE_PRICE = 50
 _ANSWERS = (b"\x01150=0\x01", b"\x01150=4\x01", b"\x01150=5\x01", b"\x0135=9\x01")
 _REFUSALS = (b"\x01150=8\x01", b"\x0135=3\x01")
 _PATIENCE = 30
+_TICK = 0.001
 
 
 class Line:
@@ -86,28 +88,31 @@ def drive(
 ) -> tuple[float, list[float]]:
     """Requests a second, and their sorted latencies.
 
-    At a fixed `rate`, latency runs from when a request was due, so that a stall counts in full.
+    At a fixed `rate` they are due each millisecond. Latency runs from then, so that stalls count.
     """
     requests = [brokers[n % len(brokers)].request() for n in range(count)]
     latencies, sent = list[float](), 0
-    with selectors.DefaultSelector() as selector:
+    # Only select can wait for less than a millisecond.
+    with selectors.SelectSelector() as selector:
         for line in (*brokers, *listeners):
             selector.register(line.socket, selectors.EVENT_READ, line)
         began = time.perf_counter()
         while len(latencies) < count:
             now, upto = time.perf_counter(), min(count, len(latencies) + in_flight)
-            upto = min(upto, int((now - began) * rate) + 1) if rate else upto
+            upto = min(upto, int((now - began) // _TICK * _TICK * rate) + 1) if rate else upto
             for first in range(sent, min(upto, sent + len(brokers))):
                 line, numbers = brokers[first % len(brokers)], range(first, upto, len(brokers))
-                line.waiting.extend([began + n / rate if rate else now for n in numbers])
+                line.waiting.extend(
+                    [began + ceil(n / rate / _TICK) * _TICK if rate else now for n in numbers]
+                )
                 line.socket.sendall(b"".join(requests[first : upto : len(brokers)]))
             sent = max(sent, upto)
             paced = rate and sent < min(count, len(latencies) + in_flight)
-            ready = selector.select(0 if paced else _PATIENCE)
+            ready = selector.select(
+                _TICK - (time.perf_counter() - began) % _TICK if paced else _PATIENCE
+            )
             if not ready and not paced:
                 raise VenueError(f"the venue answered nothing for {_PATIENCE} seconds")
-            if not ready:
-                time.sleep(max(0, min(0.0002, began + sent / rate - time.perf_counter())))
             for key, _ in ready:
                 answers, now = key.data.read(), time.perf_counter()
                 latencies += [now - key.data.waiting.popleft() for _ in range(answers)]

@@ -61,6 +61,7 @@ def test_a_full_disk_stops_the_venue_without_acknowledging(own_engine):
 def test_nothing_leaves_before_its_sync_returns(venue, monkeypatch):
     v = venue()
     order, client = v.buy(1, 99), v["B1"]
+    monkeypatch.setattr("exchange.journal.file.SMALL_BATCH", 0)
     syncing, finish = threading.Event(), threading.Event()
     monkeypatch.setattr("exchange.journal.file.sync", lambda _: (syncing.set(), finish.wait(30)))
     v.cancel(order, wait=False)
