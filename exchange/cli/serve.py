@@ -99,6 +99,11 @@ async def running(
         signal.signal(number, lambda *_: sys.exit(0))
     with ExitStack() as stack:
         journal = stack.enter_context(closing(open_journal(address or options.data)))
+        if address and any(options.data.glob("journal-*")) and not next(journal.archive(), None):
+            raise StartError(
+                f"the stream is empty, but {options.data} holds a journal; bring it over with"
+                " `exchange copy-journal`, or give another --data"
+            )
         venue = recover_venue(folder, options, journal)
         ports.check(venue.gateway.profiles.values())
         venue.needs_passwords = ports.needs_passwords()

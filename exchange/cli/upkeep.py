@@ -3,9 +3,10 @@
 import asyncio
 import csv
 import io
+import os
 import shutil
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -26,9 +27,9 @@ def read_password() -> str:
     if sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
     else:
-        password = sys.stdin.readline().rstrip("\r\n")
-    if not password:
-        raise typer.BadParameter("the password is empty")
+        password = sys.stdin.buffer.readline().decode(errors="surrogateescape").rstrip("\r\n")
+    if not password or not password.isprintable():
+        raise typer.BadParameter("the password is empty, or is not printable UTF-8")
     return str(password)
 
 
@@ -45,7 +46,9 @@ def set_password(folder: Path, comp_id: str) -> None:
     if separator is None or any("\n" in str(cell) for _, row in sheet.rows for cell in row):
         cause = "is not one row to a line; paste in what `exchange hash-password` prints"
         raise FolderError(Fault(str(path), None, cause))
-    lines = io.StringIO(decode(read_bytes(path), path, []), newline="").readlines()
+    data = read_bytes(path)
+    lines = io.StringIO(decode(data, path, []), newline="").readlines()
+    header = lines[sheet.header_line - 1].strip()
     headings = list(map(column_key, sheet.header))
 
     def put(line: int, column: int, value: str) -> None:
@@ -57,14 +60,19 @@ def set_password(folder: Path, comp_id: str) -> None:
         lines[line - 1] = text.getvalue()
 
     if "passwordhash" not in headings:
-        put(sheet.header_line, len(headings), "password_hash")
+        for number in [n for n, text in enumerate(lines, 1) if text.strip() == header]:
+            put(number, len(headings), "password_hash")
         headings.append("passwordhash")
     line = sheet.rows[names.index(comp_id)][0]
     put(line, headings.index("passwordhash"), hash_password(read_password()))
-    draft = path.with_name(f"{path.name}.tmp")
-    shutil.copy(path, draft)  # For its permissions.
-    draft.write_text("".join(lines), encoding="utf-8", newline="")
-    draft.replace(path)
+    real = path.resolve()
+    draft = real.with_name(f"{real.name}.tmp")
+    shutil.copy(real, draft)  # For its permissions.
+    with suppress(PermissionError):
+        os.chown(draft, real.stat().st_uid, real.stat().st_gid)
+    encoding = "utf-8" if data.isascii() else "utf-8-sig"
+    draft.write_text("".join(lines), encoding, newline="\r\n" if b"\r" in data else "\n")
+    draft.replace(real)
     print(f"Set the password of {comp_id} in {path}. It counts from the next start.")
 
 

@@ -78,7 +78,8 @@ class FileJournal:
 
     async def read(self, start: int, span: int) -> list[bytes]:
         durable = self._segment << _OFFSET_BITS | self._size
-        return await asyncio.to_thread(self._read, start, min(span, durable - start - 1))
+        span = min(span, durable - start - 1) if self._file >= 0 else span
+        return await asyncio.to_thread(self._read, start, span)
 
     def archive(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         return read_archive(self._folder, start)

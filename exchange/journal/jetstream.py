@@ -131,8 +131,7 @@ class JetStreamJournal:
                 if number >= last and not record.startswith(_PIECE):
                     return
             first += len(records)
-        if first <= min(last, self._last):
-            self._submit(self._stream.check_ends_before(first)).result()
+        self._submit(self._stream.check_ends_before(first)).result()
 
     def _batches(self, records: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
         """Pieces that a claim or a release cuts short were never acknowledged."""

@@ -107,6 +107,12 @@ class Stream:
                 if error.err_code != _NOT_CLUSTERED:
                     raise
                 info = await self._jetstream.add_stream(config, num_replicas=1)
+        kept = info.config
+        if (
+            kept.storage == "memory"
+            or max(kept.max_age or 0, kept.max_msgs or 0, kept.max_bytes or 0) > 0
+        ):
+            raise JournalError(f"the stream {self.name} must be on disk, and have no limits")
         copies = ObjectStoreConfig(self.name, replicas=info.config.num_replicas or 1)
         self._snapshots = await self._jetstream.create_object_store(self.name, copies)
 

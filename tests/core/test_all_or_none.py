@@ -233,5 +233,13 @@ def test_settlement_can_fail_on_its_own_day_and_each_member_is_put_back(v):
     assert [v.balances(name)[0] for name in ("POOL1", "POOL2", "F1")] == [0] * 3
 
 
+def test_asking_whether_a_board_is_of_one_kind_does_not_change_the_next_answer(v):
+    open_sale(v)
+    assert (v.get("/buy-ins"), v.post("/aon-blocks/ABC/extend")["concludes_on"]) == (
+        [],
+        "2022-03-10",
+    )
+
+
 def test_half_a_character_is_refused_before_it_reaches_the_journal(v):
     assert "surrogate" in v.refused("/aon-blocks/ABC/extend", broker="\ud800", minutes=5)

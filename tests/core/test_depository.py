@@ -30,10 +30,7 @@ def test_deposits_and_withdrawals(venue):
         v.refused("/accounts/A9/deposits", symbol="ABC", quantity=1)
         == "ACCOUNT: there is no account A9"
     )
-    assert v.refused("/accounts/A1/deposits", symbol="ABC", quantity=-1)[0]["loc"] == [
-        "body",
-        "quantity",
-    ]
+    assert v.refused("/accounts/A1/deposits", symbol="ABC", quantity=-1).startswith("quantity: ")
 
 
 def test_positions_over_fix(either_engine):

@@ -80,6 +80,16 @@ def test_set_password_changes_one_row_and_keeps_the_rest(tmp_path):
     assert run_exchange("set-password", tmp_path, "B4", input="x\n").returncode == 2
 
 
+def test_set_password_keeps_links_line_endings_and_repeated_headers(tmp_path):
+    shared, folder = tmp_path / "members.csv", write_folder(tmp_path / "v")
+    shared.write_bytes(b"comp_id,broker\r\nB1,B1\r\ncomp_id,broker\r\nB2,B2\r\n")
+    (folder / "sessions.csv").unlink()
+    (folder / "sessions.csv").symlink_to(shared)
+    run_exchange("set-password", folder, "B2", input="word\n")
+    assert password_matches(load_folder(folder).sessions[1].password_hash, "word")
+    assert shared.read_bytes().startswith(b"comp_id,broker,password_hash\r\nB1,B1\r\n")
+
+
 def test_each_wrong_password_doubles_the_wait_for_that_caller_alone(monkeypatch):
     waits = []
 

@@ -87,7 +87,7 @@ def test_text_from_brokers_and_files_stays_text_on_every_screen(page, v):
     for place, text in {
         "market": MARKUP,
         "security?symbol=ABC": f"ABC · {MARKUP}",
-        "sessions?session=BROKER1": f"{MARKUP} New",
+        "sessions?session=BROKER1": f"New {MARKUP}",
         "orders?search=1": f"{MARKUP}accepted",
         "holdings": "1,000,000",
         "desk": "Nothing is waiting",

@@ -15,7 +15,7 @@ from exchange.journal.jetstream import JetStreamJournal
 from support.compose import NODES, Compose
 from support.floor import Floor
 from support.recovering import RecoveringBroker, reconcile, until_disconnected
-from support.servers import run_exchange
+from support.servers import ANY_PORTS, run_exchange
 
 
 @pytest.fixture
@@ -93,7 +93,7 @@ def test_no_order_is_lost_or_doubled_when_a_primary_or_a_node_dies_or_pauses(v, 
         v.end()
 
 
-def test_a_batch_larger_than_a_message_is_kept_whole_or_not_at_all(compose):
+def test_a_batch_larger_than_a_message_is_kept_whole_or_not_at_all(v, compose):
     words = compose.command(NODES[0])
     server = [
         Path(sys.executable).with_name("nats-server"),
@@ -111,6 +111,13 @@ def test_a_batch_larger_than_a_message_is_kept_whole_or_not_at_all(compose):
         with closing(JetStreamJournal(address)) as journal:
             assert [batch for _, batch in journal.replay()] == [large] * count
             asyncio.run(write(journal))
+
+    v.start()
+    v.end()
+    mistyped = run_exchange(
+        "serve", v.folder, "--data", v.data, "--journal", f"{address}s", *ANY_PORTS
+    )
+    assert (mistyped.returncode, "copy-journal" in mistyped.stderr) == (1, True)
 
 
 def test_the_single_venue_of_the_compose_file_runs(v, compose):

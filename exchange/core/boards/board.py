@@ -1,6 +1,6 @@
 """What every board has: its rules, its hours, and the hooks that its listing calls."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Final, Literal
 
 from exchange.core.auction import Candidate
@@ -15,7 +15,8 @@ from exchange.reference.rulebook import MAIN, BoardRules, Phase
 TIME_REACHED: Final = "its ExpireTime has passed"
 
 
-class Board(ABC):
+# Not an ABC: compiled classes would share one cache for `isinstance`, and so give wrong answers.
+class Board:
     """`enter` and `amend` raise RuleError before they change anything."""
 
     def __init__(self, name: str, ledger: Ledger) -> None:
