@@ -102,11 +102,9 @@ def restart() -> None:
             line = Line(port, "B")
             for _ in range(17):  # Six requests in ten are orders.
                 drive([line], [], 100_000, 1000)
-        for source in ("journal", "snapshot"):
-            began = time.perf_counter()
-            with serving(folder) as (_, url, token):
-                print(f"From the {source}: {time.perf_counter() - began:.1f} s")
-                call_api(url, token, "POST", "/clock", {"to": "2022-03-07T15:00"})
+        began = time.perf_counter()
+        with serving(folder):
+            print(f"{time.perf_counter() - began:.1f} s")
 
 
 def days() -> None:
