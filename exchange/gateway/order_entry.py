@@ -43,18 +43,7 @@ _WITHOUT_AN_ORDER: Final = (
     EnterRepo,
     WithdrawRepo,
 )
-FROM_A_SESSION: Final = (
-    NewOrder,
-    NewCross,
-    AmendOrder,
-    CancelOrder,
-    Refused,
-    RefusedChange,
-    MassCancel,
-    AskToCancelTrade,
-    EnterRepo,
-    WithdrawRepo,
-)
+FROM_A_SESSION: Final = (NewOrder, NewCross, AmendOrder, CancelOrder, *_WITHOUT_AN_ORDER)
 
 
 class Request(Job):

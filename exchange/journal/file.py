@@ -98,21 +98,14 @@ class FileJournal:
         self._file = self._lock = -1
 
     def _replay_segment(self, segment: int, is_last: bool) -> Iterator[tuple[int, bytes]]:
-        path = self._segment_path(segment)
-        if not path.exists():
-            raise JournalError(f"{path} is missing; restore it from a backup")
-        if path.stat().st_size < frames.HEADER_SIZE:
-            raise DamageError(path, 0, "its header is incomplete")
-        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-            frames.check_header(data, frames.LOG_MAGIC, path)
-            try:
-                for offset, payload in frames.read_frames(data, path):
-                    yield segment << _OFFSET_BITS | offset, payload
-            except TornTailError as torn:
-                if not is_last:
-                    raise
-                log.warning("torn tail cut", file=str(path), bytes=len(data) - torn.offset)
-                os.truncate(path, torn.offset)
+        try:
+            yield from _read_segment(self._folder, segment)
+        except TornTailError as torn:
+            if not is_last:
+                raise
+            path = _segment_path(self._folder, segment)
+            log.warning("torn tail cut", file=str(path), bytes=path.stat().st_size - torn.offset)
+            os.truncate(path, torn.offset)
 
     def _timed_sync(self) -> None:
         began = time.monotonic()
@@ -128,7 +121,7 @@ class FileJournal:
 
     def _read(self, start: int, span: int) -> list[bytes]:
         segment, offset = divmod(start, 1 << _OFFSET_BITS)
-        path, end = self._segment_path(segment), offset + span
+        path, end = _segment_path(self._folder, segment), offset + span
         batches = []
         with self._explaining("read"), path.open("rb") as file:
             file.seek(offset)
@@ -141,18 +134,15 @@ class FileJournal:
         return batches
 
     def _start_segment(self, segment: int) -> None:
-        _write_whole(self._segment_path(segment), frames.header(frames.LOG_MAGIC))
+        _write_whole(_segment_path(self._folder, segment), frames.header(frames.LOG_MAGIC))
         self._open_segment(segment)
 
     def _open_segment(self, segment: int) -> None:
         previous = self._file
-        self._file = os.open(self._segment_path(segment), os.O_WRONLY | os.O_APPEND)
+        self._file = os.open(_segment_path(self._folder, segment), os.O_WRONLY | os.O_APPEND)
         self._segment, self._size = segment, os.fstat(self._file).st_size
         if previous >= 0:
             os.close(previous)
-
-    def _segment_path(self, number: int) -> Path:
-        return self._folder / f"journal-{number:06}.log"
 
     def _snapshot_path(self, number: int) -> Path:
         return self._folder / f"snapshot-{number:06}.bin"
@@ -219,27 +209,34 @@ def _write_whole(path: Path, data: bytes) -> None:
 
 def describe(folder: Path, position: int) -> str:
     segment, offset = divmod(position, 1 << _OFFSET_BITS)
-    return f"{folder / f'journal-{segment:06}.log'} at offset {offset}"
+    return f"{_segment_path(folder, segment)} at offset {offset}"
 
 
 def read_archive(folder: Path, start: int = 0) -> Iterator[tuple[int, bytes]]:
     """Every batch from that position on. It takes no lock and changes nothing."""
     last = max((int(path.stem[8:]) for path in folder.glob("journal-[0-9]*.log")), default=0)
     for segment in range(max(1, start >> _OFFSET_BITS), last + 1):
-        path = folder / f"journal-{segment:06}.log"
-        if not path.exists():
-            raise JournalError(f"{path} is missing")
-        if path.stat().st_size < frames.HEADER_SIZE:
-            raise DamageError(path, 0, "its header is incomplete")
-        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-            frames.check_header(data, frames.LOG_MAGIC, path)
-            try:
-                for offset, batch in frames.read_frames(data, path):
-                    if (position := segment << _OFFSET_BITS | offset) >= start:
-                        yield position, batch
-            except TornTailError:
-                if segment != last:
-                    raise
+        try:
+            yield from (item for item in _read_segment(folder, segment) if item[0] >= start)
+        except TornTailError:
+            if segment != last:
+                raise
+
+
+def _read_segment(folder: Path, segment: int) -> Iterator[tuple[int, bytes]]:
+    path = _segment_path(folder, segment)
+    if not path.exists():
+        raise JournalError(f"{path} is missing; restore it from a backup")
+    if path.stat().st_size < frames.HEADER_SIZE:
+        raise DamageError(path, 0, "its header is incomplete")
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        frames.check_header(data, frames.LOG_MAGIC, path)
+        for offset, batch in frames.read_frames(data, path):
+            yield segment << _OFFSET_BITS | offset, batch
+
+
+def _segment_path(folder: Path, segment: int) -> Path:
+    return folder / f"journal-{segment:06}.log"
 
 
 def check_snapshots(folder: Path) -> int:
