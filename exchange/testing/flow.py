@@ -8,6 +8,7 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from exchange.core.boards.order_book import OrderBookBoard
@@ -159,8 +160,9 @@ class SimulatedBroker:
         await self._awaited.setdefault(mark, asyncio.Event()).wait()
 
     async def follow_reports(self) -> None:
-        async for message in self.client.messages():
-            self.note(message)
+        with suppress(ConnectionError):  # A reset is told like any other end, by session.
+            async for message in self.client.messages():
+                self.note(message)
         raise ConnectionError(
             f"the venue disconnected {self.client.comp_id}: {self.client.farewell}"
         )
