@@ -86,7 +86,7 @@ class _Story:
 def _describe(event: Execution) -> str:
     terms, trade = event.terms, event.trade
     what = (
-        f"{terms.side} {terms.quantity} {terms.symbol} at"
+        f"{terms.side} {terms.quantity} {event.symbol} at"
         f" {price_text(terms.price) if terms.price else 'market'}"
     )
     if trade is not None:

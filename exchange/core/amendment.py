@@ -1,14 +1,15 @@
 """An amendment's new terms. CSE 2022 rule 11.2 lets only price and volume change."""
 
-from msgspec.structs import replace
+from typing import Final
 
-from exchange.core.commands import AmendOrder, NewOrder
+from exchange.core.commands import AmendOrder
 from exchange.core.events import RuleError
 from exchange.core.order import Order
+from exchange.core.terms import Terms
 from exchange.reference.prices import percent_of
 from exchange.reference.rulebook import Rulebook
 
-_FIXED = (
+_FIXED: Final = (
     "side",
     "account",
     "board",
@@ -21,7 +22,7 @@ _FIXED = (
     "settlement_date",
 )
 # An enhanced limit order rests as a limit order.
-_ONCE_ELECTED = {"stop": "market", "stop_limit": "limit", "enhanced_limit": "limit"}
+_ONCE_ELECTED: Final = {"stop": "market", "stop_limit": "limit", "enhanced_limit": "limit"}
 
 
 def check_disclosed(disclosed: int, quantity: int, rules: Rulebook) -> None:
@@ -33,7 +34,7 @@ def check_disclosed(disclosed: int, quantity: int, rules: Rulebook) -> None:
         )
 
 
-def amended_terms(order: Order, request: AmendOrder, rules: Rulebook) -> NewOrder:
+def amended_terms(order: Order, request: AmendOrder, rules: Rulebook) -> Terms:
     terms, quantity = order.terms, request.quantity
     changed = _changed_term(order, request)
     if changed is not None:
@@ -50,14 +51,13 @@ def amended_terms(order: Order, request: AmendOrder, rules: Rulebook) -> NewOrde
     if order.unelected and terms.minimum_fill is not None and terms.minimum_fill > quantity:
         cause = f"the minimum fill {terms.minimum_fill} is more than the new total {quantity}"
         raise RuleError("ATTRIBUTE", cause + rules.cite("minimum_fill"))
-    return replace(
-        terms,
-        client_id=request.client_id,
-        order_type=request.order_type if terms.order_type == "enhanced_limit" else terms.order_type,
-        quantity=quantity,
-        price=request.price,
-        stop_price=request.stop_price if order.unelected else terms.stop_price,
-    )
+    amended = terms.copy()
+    amended.client_id, amended.quantity, amended.price = request.client_id, quantity, request.price
+    if terms.order_type == "enhanced_limit":
+        amended.order_type = request.order_type
+    if order.unelected:
+        amended.set_stop_price(request.stop_price)
+    return amended
 
 
 def _changed_term(order: Order, request: AmendOrder) -> str | None:

@@ -1,41 +1,35 @@
 """One side of an order book.
 
-Prices sort by one side-aware key, so both sides share all their code. The best comes last, where a
-list changes most cheaply. Only opening or emptying a level touches the keys.
+Prices compare through one side-aware test, so both sides share all their code. The best level comes
+last, where a list changes most cheaply. Finding a level is a binary search.
 """
-
-from bisect import bisect_left
-from collections.abc import Iterator
 
 from exchange.core.order import Level, Order
 
 
 class BookSide:
     def __init__(self, buying: bool) -> None:
+        # The way in which prices get worse.
         self.sign = -1 if buying else 1
+        self.levels: list[Level] = []
         self.best: Level | None = None
         # Orders without a price wait here, unseen. This level's own price is never read.
         self.unpriced = Level(0)
-        self._levels: dict[int, Level] = {}
-        self._keys: list[int] = []
 
     def within(self, price: int, limit: int) -> bool:
         """Whether an order on this side at `price` would trade at `limit`."""
-        return price * self.sign <= limit * self.sign
+        return price <= limit if self.sign > 0 else price >= limit
 
     def add(self, order: Order) -> None:
-        price = order.terms.price
+        price, levels = order.terms.price, self.levels
         if price is None:
             self.unpriced.append(order)
             return
-        key = -price * self.sign
-        level = self._levels.get(key)
-        if level is None:
-            level = self._levels[key] = Level(price)
-            self._keys.insert(bisect_left(self._keys, key), key)
-            if key == self._keys[-1]:
-                self.best = level
-        level.append(order)
+        place = self._place_of(price)
+        if place == len(levels) or levels[place].price != price:
+            levels.insert(place, Level(price))
+            self.best = levels[-1]
+        levels[place].append(order)
 
     def remove(self, order: Order) -> None:
         level = order.level
@@ -43,17 +37,22 @@ class BookSide:
             return
         level.remove(order)
         if level.count == 0 and level is not self.unpriced:
-            key = -level.price * self.sign
-            del self._levels[key]
-            self._keys.pop(bisect_left(self._keys, key))
-            if level is self.best:
-                self.best = self._levels[self._keys[-1]] if self._levels else None
-
-    def levels(self) -> Iterator[Level]:
-        """Best first. The side must not change meanwhile."""
-        for key in reversed(self._keys):
-            yield self._levels[key]
+            self.levels.pop(self._place_of(level.price))
+            self.best = self.levels[-1] if self.levels else None
 
     def top(self, depth: int) -> list[Level]:
         """The best `depth` levels, or all of them for 0."""
-        return [self._levels[key] for key in reversed(self._keys[-depth:])]
+        levels = self.levels[-depth:]
+        levels.reverse()
+        return levels
+
+    def _place_of(self, price: int) -> int:
+        """Of the first level that is at least as good. `bisect` would box every key."""
+        low, high = 0, len(self.levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.within(self.levels[middle].price, price):
+                high = middle
+            else:
+                low = middle + 1
+        return low

@@ -35,8 +35,6 @@ class SecurityCommand(_Command, frozen=True):
 
 
 class NewOrder(SecurityCommand, frozen=True, tag=1, gc=False):
-    """Also an order's terms for the rest of its life: an amendment makes a changed copy."""
-
     session: str
     client_id: str
     order_id: int

@@ -5,13 +5,14 @@ Every partition holds its own copy, kept equal by the commands that go to them a
 
 from datetime import date
 from heapq import heappop, heappush
-from typing import Final
+from typing import Any, Final
 
 from exchange.core.commands import StartDay, Step
 from exchange.core.events import Event
 from exchange.core.records import Spell
 from exchange.core.statistics import Locks, TradeKind
 from exchange.reference.calendar import SECOND, clock_time
+from exchange.reference.prices import to_units
 from exchange.reference.records import Account, Reference
 from exchange.reference.rulebook import MAIN, AonRules, TwoSidedBlockRules
 
@@ -27,6 +28,10 @@ class Context:
         self.session_owners: dict[str, str] = {}
         self.default_board = ""
         self.by_member = False
+        self.quotation = self.rules.quotation
+        self.highest_price: int | None = None
+        # One object for each name and price that today's orders have, for them all to share.
+        self.shared: dict[Any, Any] = {}
         self.ticks = self.rules.tick_table()
         # By board.
         self.offers: dict[str, frozenset[str]] = {}
@@ -59,6 +64,8 @@ class Context:
         self.session_owners |= reference.session_brokers
         self.ticks = self.rules.tick_table()
         self.by_member = self.rules.policies.queue_priority == "member"
+        self.quotation, highest = self.rules.quotation, self.rules.highest_price
+        self.highest_price = None if highest is None else to_units(highest)
         self.default_board = next(iter(self.rules.boards))
         for name, board in self.rules.boards.items():
             accepted = [phase.accepts for phase in (board.phases or self.rules.phases).values()]
@@ -77,6 +84,7 @@ class Context:
 
     def start_day(self, command: StartDay) -> None:
         self.day_number += 1
+        self.shared = {}
         self.market_days, self.noon = command.market_days, command.noon
         self.timetable, self.history = command.timetable, ()
         midnight = self.today_at("00:00")

@@ -1,7 +1,5 @@
 """One board's book, and what becomes of an incoming order in continuous trading."""
 
-from msgspec.structs import replace
-
 from exchange.core import market_orders
 from exchange.core.book import BookSide
 from exchange.core.ledger import Ledger
@@ -103,7 +101,7 @@ class Book:
         ledger, price = self._ledger, order.terms.price
         if price is None:
             return market_orders.protection_price(ledger, self.side(order.buying), opposite)
-        quotation = ledger.context.rules.quotation
+        quotation = ledger.context.quotation
         return price if quotation is None else sweep_limit(ledger, opposite, price, quotation)
 
     def _can_meet_terms(
@@ -114,9 +112,8 @@ class Book:
         wanted = order.leaves if whole else minimum_fill
         if wanted is None:
             return True
-        found = reachable(order, opposite, limit, wanted) + market_orders.waiting_within(
-            order, opposite, limit
-        )
+        found = reachable(order, opposite, limit, wanted)
+        found += market_orders.waiting_within(order, opposite, limit)
         if found < wanted and whole:
             self._ledger.finish(order, "cancelled", f"only {found} of this FOK order could trade")
         elif found < wanted:
@@ -132,7 +129,9 @@ class Book:
             ledger.set_deadline(order, ledger.context.time + rules.market_wait_seconds * SECOND)
             self.rest(order)
         elif rules.policies.market_order == "to_limit" and last is not None:
-            order.terms = replace(order.terms, order_type="limit", price=last, stop_price=None)
+            terms = order.terms = order.terms.copy()
+            terms.order_type, terms.price = "limit", last
+            terms.set_stop_price(None)
             ledger.report("repriced", order)
             self.trade_or_rest(order, None)
         else:

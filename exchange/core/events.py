@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from exchange.core.commands import EnterRepo, NewOrder, RepoTerms
+from mypy_extensions import mypyc_attr
+
+from exchange.core.commands import EnterRepo, RepoTerms
 from exchange.core.order import Order, OrderStatus
 from exchange.core.statistics import Trade
 
@@ -20,16 +22,18 @@ ExecutionKind = Literal[
 Stage = Literal["asked", "agreed", "declined"]
 
 
+@mypyc_attr(acyclic=True)
 class Event:
     def __init__(self, symbol: str) -> None:
         self.symbol = symbol
 
 
+@mypyc_attr(acyclic=True)
 class Execution(Event):
     def __init__(self, kind: ExecutionKind, symbol: str, order: Order) -> None:
         self.symbol = symbol
         self.kind = kind
-        self.terms: NewOrder = order.terms
+        self.terms = order.terms
         self.order_id = order.id
         self.status: OrderStatus = order.status
         self.filled = order.filled

@@ -6,13 +6,13 @@ holdings, statistics and events cannot fall out of step.
 
 from typing import Literal
 
-from exchange.core.commands import NewOrder
 from exchange.core.context import Context
 from exchange.core.depository import Depository, Holding
 from exchange.core.events import Announcement, Execution, ExecutionKind, HaltChanged, RuleError
 from exchange.core.order import Order
 from exchange.core.records import Fee
 from exchange.core.statistics import Statistics, Trade, TradeKind
+from exchange.core.terms import Terms
 from exchange.reference.prices import percent_of, price_text
 from exchange.reference.records import Security
 
@@ -20,6 +20,8 @@ from exchange.reference.records import Security
 class Ledger:
     def __init__(self, security: Security, context: Context) -> None:
         self.security = security
+        self.active = self.limits_foreigners = False
+        self.set_security(security)
         self.symbol = security.symbol
         self.context = context
         self.depository = Depository()
@@ -45,12 +47,13 @@ class Ledger:
         self._beyond_trip: int | None = None
         self.set_trip_reference(security.previous_close)
 
+    def set_security(self, security: Security) -> None:
+        self.security = security
+        self.active = security.status == "active"
+        self.limits_foreigners = security.foreign_limit_percent is not None
+
     def trading(self) -> bool:
-        return (
-            self.halt_reason is None
-            and not self.context.halted
-            and self.security.status == "active"
-        )
+        return self.active and self.halt_reason is None and not self.context.halted
 
     def reference_price(self) -> int | None:
         """CSE 2022 rule 1.2.1: the previous close, or a new issue's issue price."""
@@ -67,7 +70,7 @@ class Ledger:
     def check_cover(self, account: str, buying: bool, quantity: int, always: bool) -> None:
         """The last two checks of CSE 2022 rule 2.1, for a quantity about to be committed."""
         if buying:
-            if self.security.foreign_limit_percent is not None and self.context.is_foreign(account):
+            if self.limits_foreigners and self.context.is_foreign(account):
                 self.check_foreign_room(quantity)
         elif always or self.checks_every_sale:
             self.check_holding(account, quantity)
@@ -100,8 +103,18 @@ class Ledger:
             cause = f"{account} has {free} {self.symbol} cleared and free, not {quantity}"
             raise RuleError("HOLDINGS", cause + self.context.rules.cite(topic))
 
-    def accept(self, terms: NewOrder) -> Order:
-        order = Order(terms, self.holding(terms.account), self.context.day_number)
+    def make_order(self, terms: Terms, entry_day: int) -> Order:
+        """An order read from the journal would otherwise keep its own copy of every name."""
+        holding, shared = self.holding(terms.account), self.context.shared
+        terms.account = holding.account
+        terms.session = shared.setdefault(terms.session, terms.session)
+        terms.broker = shared.setdefault(terms.broker, terms.broker)
+        terms.board = shared.setdefault(terms.board, terms.board)
+        terms.price = shared.setdefault(terms.price, terms.price)
+        return Order(terms, holding, entry_day)
+
+    def accept(self, terms: Terms) -> Order:
+        order = self.make_order(terms, self.context.day_number)
         self.admit(order)
         self.report("new", order)
         return order
@@ -128,7 +141,7 @@ class Ledger:
         self.priority_count += 1
         order.priority = self.priority_count
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         previous = order.terms.client_id
         leaves = terms.quantity - order.filled
         self.depository.commit(order.holding, order.buying, leaves - order.leaves)

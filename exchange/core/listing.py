@@ -2,8 +2,6 @@
 
 from typing import Final, Literal, cast
 
-from msgspec.structs import replace
-
 from exchange.core.amendment import amended_terms
 from exchange.core.boards.all_or_none import AonBoard
 from exchange.core.boards.board import Board
@@ -14,7 +12,7 @@ from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.boards.two_sided_block import TwoSidedBlockBoard
 from exchange.core.clearing import settle_due
 from exchange.core.closing import CLOSING_PRICES
-from exchange.core.commands import AmendOrder, CancelOrder, MassCancel, NewCross, NewOrder
+from exchange.core.commands import AmendOrder, CancelOrder, MassCancel, NewCross
 from exchange.core.context import Context
 from exchange.core.eligibility import restriction_of
 from exchange.core.events import Execution, RuleError
@@ -22,6 +20,7 @@ from exchange.core.ledger import Ledger
 from exchange.core.order import Order
 from exchange.core.permissions import check_trading
 from exchange.core.statistics import Statistics
+from exchange.core.terms import Terms
 from exchange.reference.prices import TickTable, to_units
 from exchange.reference.records import Security
 from exchange.reference.rulebook import (
@@ -71,7 +70,7 @@ class Listing:
         order = self.ledger.orders.get(order_id)
         return None if order is None else Execution("status", self.symbol, order)
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         check_trading(self.ledger)
         trades = self.ledger.trade_count
         self.boards[terms.board].enter(terms)
@@ -106,9 +105,11 @@ class Listing:
         if request.side != terms.side:
             cause = f"{terms.client_id} is a {terms.side} order, not a {request.side} order"
             raise RuleError("ATTRIBUTE", cause)
-        self.boards[terms.board].check_cancel(order)
-        order.terms = replace(terms, client_id=request.client_id)
-        self.end(order, "cancelled", None).previous_client_id = terms.client_id
+        board = self.boards[terms.board]
+        board.check_cancel(order)
+        order.terms = terms.copy()
+        order.terms.client_id = request.client_id
+        board.end(order, "cancelled", None).previous_client_id = terms.client_id
 
     def mass_cancel(self, request: MassCancel) -> None:
         for order in self.ledger.open_orders():
@@ -180,7 +181,7 @@ class Listing:
     def configure(self, security: Security) -> None:
         """Takes up an edited folder. The past, such as the previous close, stays as it was."""
         ledger, context = self.ledger, self.context
-        ledger.security = security
+        ledger.set_security(security)
         if ledger.statistics.previous_close is None and ledger.trade_count == 0:
             ledger.statistics.previous_close = ledger.trip_reference = security.previous_close
         for holding in ledger.depository.holdings.values():
@@ -213,7 +214,7 @@ class Listing:
             board.configure()
         self._shares_last_price = sum([b.kind.sets_prices for b in self.boards.values()]) > 1
 
-    def _orphaned(self, terms: NewOrder) -> str | None:
+    def _orphaned(self, terms: Terms) -> str | None:
         context, security = self.context, self.ledger.security
         account = context.accounts.get(terms.account)
         board = context.rules.boards.get(terms.board)

@@ -4,9 +4,11 @@ Jobs keep their arrival order however they are shared out, so what the venue rep
 depend on the number of partitions.
 """
 
+from typing import Final, cast, get_args
 from zlib import crc32
 
 from msgspec import msgpack
+from mypy_extensions import mypyc_attr
 
 from exchange.core.commands import (
     ApplyForTransfer,
@@ -34,7 +36,11 @@ from exchange.core.repo_desk import RepoDesk
 from exchange.reference.records import Reference
 from exchange.reference.rulebook import MAIN
 
+# Looking a command's class up is quicker than `isinstance`, which consults a record's metaclass.
+_FOR_ONE_SECURITY: Final = {kind for kind in get_args(Command) if issubclass(kind, SecurityCommand)}
 
+
+@mypyc_attr(acyclic=True)
 class Job:
     """A command on its way through the core, and the events that it has caused."""
 
@@ -43,7 +49,11 @@ class Job:
         self.events: list[Event] = []
         # Left True by an exception, which shows whose it was.
         self.in_hand = False
-        self.market_wide = not isinstance(command, (SecurityCommand, Refused))
+        # None unless it goes only to the partition that owns a security.
+        self.symbol: str | None = None
+        if type(command) in _FOR_ONE_SECURITY:
+            self.symbol = cast(SecurityCommand, command).symbol
+        self.market_wide = self.symbol is None and not isinstance(command, Refused)
 
 
 class Market:
@@ -60,9 +70,8 @@ class Market:
         """The jobs of each partition."""
         shares: list[list[Job]] = [[] for _ in self.partitions]
         for job in batch:
-            command = job.command
-            if isinstance(command, SecurityCommand):
-                shares[self.listings[command.symbol].partition].append(job)
+            if job.symbol is not None:
+                shares[self.listings[job.symbol].partition].append(job)
             elif job.market_wide:
                 for share in shares:
                     share.append(job)

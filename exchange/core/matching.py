@@ -1,18 +1,20 @@
 """Continuous matching: one incoming order against the opposite side (CSE 2022 rule 5.1)."""
 
+from typing import Final
+
 from exchange.core.book import BookSide
 from exchange.core.ledger import Ledger
-from exchange.core.order import Level, Order
+from exchange.core.order import Order
 from exchange.core.statistics import TradeKind
 
-SELF_TRADE = "it would have traded with an order of the same account"
+SELF_TRADE: Final = "it would have traded with an order of the same account"
 
 
 def reachable(order: Order, opposite: BookSide, limit: int, wanted: int) -> int:
     """How much `order` could trade now, hidden quantity included. Stops counting at `wanted`."""
     prevention = order.terms.self_trade_prevention
     found = 0
-    for level in opposite.levels():
+    for level in reversed(opposite.levels):
         if found >= wanted or not opposite.within(level.price, limit):
             break
         if prevention == "off":
@@ -39,20 +41,14 @@ def match(order: Order, opposite: BookSide, limit: int, ledger: Ledger, kind: Tr
         level = opposite.best
         if level is None or not opposite.within(level.price, limit):
             return
-        resting = _next_in_line(order, level) if by_member else level.first
+        # NSE 2015 rule 12(g): the incoming order's own member goes first.
+        resting = (level.first_of(order.terms.broker) if by_member else None) or level.first
         assert resting is not None
         if resting.holding is order.holding and order.terms.self_trade_prevention != "off":
             prevent_self_trade(order, resting, opposite, ledger)
         else:
-            fill_resting(
-                order,
-                resting,
-                level.price,
-                min(order.leaves, resting.shown),
-                opposite,
-                ledger,
-                kind,
-            )
+            quantity = min(order.leaves, resting.shown)
+            fill_resting(order, resting, level.price, quantity, opposite, ledger, kind)
 
 
 def fill_resting(
@@ -70,14 +66,6 @@ def fill_resting(
         side.remove(resting)
         if resting.leaves:
             rest(resting, side, ledger)  # CSE 2022 rule 1.4.4: a refill loses its place.
-
-
-def _next_in_line(order: Order, level: Level) -> Order | None:
-    """NSE 2015 rule 12(g): the incoming order's own member goes first."""
-    resting = level.first
-    while resting is not None and resting.terms.broker != order.terms.broker:
-        resting = resting.behind
-    return resting or level.first
 
 
 def rest(order: Order, side: BookSide, ledger: Ledger) -> None:

@@ -3,18 +3,23 @@
 A level is a doubly linked list, so joining and leaving it cost the same at any length.
 """
 
+from collections import OrderedDict
 from typing import Literal
 
-from exchange.core.commands import NewOrder
+from mypy_extensions import mypyc_attr
+
 from exchange.core.depository import Holding
+from exchange.core.terms import Terms
 
 OrderStatus = Literal["open", "filled", "cancelled", "expired"]
 
 
+# The garbage collector is not shown orders, so a deep book costs it nothing. They leave their level
+# when they end, which breaks their only cycle.
+@mypyc_attr(acyclic=True)
 class Order:
-    def __init__(self, terms: NewOrder, holding: Holding, entry_day: int) -> None:
+    def __init__(self, terms: Terms, holding: Holding, entry_day: int) -> None:
         self.terms = terms
-        self.id = terms.order_id
         self.buying = terms.side == "buy"
         self.holding = holding
         self.entry_day = entry_day
@@ -38,6 +43,10 @@ class Order:
         self.ahead: Order | None = None
         self.behind: Order | None = None
 
+    @property
+    def id(self) -> int:
+        return self.terms.order_id
+
 
 class Level:
     """`shown` and `total` always equal the sums of its orders' `shown` and `leaves`."""
@@ -49,6 +58,8 @@ class Level:
         self.count = 0
         self.shown = 0
         self.total = 0
+        # Each broker's orders, kept only once a rulebook has asked for one.
+        self._by_member: dict[str, OrderedDict[Order, None]] | None = None
 
     def append(self, order: Order) -> None:
         last = self.last
@@ -62,6 +73,8 @@ class Level:
         self.count += 1
         self.shown += order.shown
         self.total += order.leaves
+        if self._by_member is not None:
+            self._by_member.setdefault(order.terms.broker, OrderedDict())[order] = None
 
     def remove(self, order: Order) -> None:
         ahead, behind = order.ahead, order.behind
@@ -77,6 +90,17 @@ class Level:
         self.count -= 1
         self.shown -= order.shown
         self.total -= order.leaves
+        if self._by_member is not None:
+            del self._by_member[order.terms.broker][order]
+
+    def first_of(self, broker: str) -> Order | None:
+        if self._by_member is None:
+            self._by_member = {}
+            for order in self.orders():
+                self._by_member.setdefault(order.terms.broker, OrderedDict())[order] = None
+        for order in self._by_member.get(broker, ()):
+            return order
+        return None
 
     def orders(self) -> list[Order]:
         orders = []

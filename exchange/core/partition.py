@@ -47,6 +47,7 @@ from exchange.core.commands import (
 from exchange.core.context import Context
 from exchange.core.events import Event, Refusal, RuleError
 from exchange.core.listing import Listing
+from exchange.core.terms import terms_of
 from exchange.reference.records import Reference, Revisions, Security
 from exchange.reference.revision import revised
 
@@ -67,8 +68,11 @@ class Partition:
         self.context.time = time
         self.context.events = events
         try:
-            if isinstance(command, NewOrder):
-                self.listings[command.symbol].enter(command)
+            # `type` is the quickest test, because `isinstance` consults a record's metaclass.
+            if type(command) is NewOrder:
+                self.listings[command.symbol].enter(terms_of(command))
+            elif type(command) is CancelOrder:
+                self.listings[command.symbol].cancel(command)
             elif isinstance(command, SecurityCommand):
                 _run_security(self.listings[command.symbol], command)
             else:
@@ -152,9 +156,7 @@ class Partition:
 
 
 def _run_security(listing: Listing, command: SecurityCommand) -> None:
-    if isinstance(command, CancelOrder):
-        listing.cancel(command)
-    elif isinstance(command, AmendOrder):
+    if isinstance(command, AmendOrder):
         listing.amend(command)
     elif isinstance(command, NewCross):
         listing.cross(command)

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from exchange.core.commands import NewOrder
 from exchange.core.context import Context
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
+from exchange.core.terms import Terms
 
 WORDS: Final = {
     "limit": "limit orders",
@@ -43,7 +43,7 @@ def check_trading(ledger: Ledger) -> None:
     raise RuleError("HALTED", cause + ledger.context.rules.cite(topic))
 
 
-def permissions_needed(terms: NewOrder) -> list[str]:
+def permissions_needed(terms: Terms) -> list[str]:
     needed: list[str] = [terms.order_type]
     if terms.order_type != "special_limit":  # Its IOC is part of its type.
         needed.append(terms.time_in_force)
@@ -56,13 +56,13 @@ def permissions_needed(terms: NewOrder) -> list[str]:
     return needed
 
 
-def check_lifetime(context: Context, terms: NewOrder) -> None:
+def check_lifetime(context: Context, terms: Terms) -> None:
     fault = _lifetime_fault(context, terms)
     if fault is not None:
         raise RuleError("ATTRIBUTE", fault + context.rules.cite("time_in_force"))
 
 
-def _lifetime_fault(context: Context, terms: NewOrder) -> str | None:
+def _lifetime_fault(context: Context, terms: Terms) -> str | None:
     expire_date, expire_time = terms.expire_date, terms.expire_time
     if expire_date is not None:
         days = context.market_days[:-1][: context.rules.max_order_days]

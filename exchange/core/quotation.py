@@ -1,9 +1,9 @@
 """Prices judged against the book: the nominal price, and how far an order may stray."""
 
 from exchange.core.book import BookSide
-from exchange.core.commands import NewOrder
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
+from exchange.core.terms import Terms
 from exchange.reference.prices import price_text
 from exchange.reference.rulebook import Quotation
 
@@ -37,7 +37,7 @@ def check_near_nominal(price: int, nominal: int | None, rules: Quotation) -> Non
 
 
 def check_quote(
-    ledger: Ledger, terms: NewOrder, own: BookSide, opposite: BookSide, rules: Quotation
+    ledger: Ledger, terms: Terms, own: BookSide, opposite: BookSide, rules: Quotation
 ) -> None:
     """For continuous trading."""
     price = terms.price or 0

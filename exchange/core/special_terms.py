@@ -64,7 +64,7 @@ class SpecialTerms:
             for other in self.orders.values()
             if other.buying != order.buying and opposite.within(_price(other), limit)
         ]
-        for level in opposite.levels():
+        for level in reversed(opposite.levels):
             if not opposite.within(level.price, limit):
                 break
             found += level.orders()

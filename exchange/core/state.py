@@ -19,6 +19,7 @@ from exchange.core.order import Order, OrderStatus, by_priority
 from exchange.core.partition import partition_of
 from exchange.core.records import BoardState, Fee, IndexState, RegisterState, RepoState, Spell
 from exchange.core.statistics import Locks, Statistics, Trade, TradeKind, TradeStatus
+from exchange.core.terms import terms_of
 from exchange.reference.records import Reference, Security
 
 
@@ -163,8 +164,8 @@ def _save_listing(listing: Listing) -> ListingState:
             HoldingState(h.account, h.balance, h.locked, h.uncleared)
             for h in ledger.depository.holdings.values()
         ],
-        orders=[_save_order(order) for order in ledger.orders.values()],
-        past_orders=[_save_order(o) for o in traded.values() if o.id not in ledger.orders],
+        orders=[_save_order(ledger, order) for order in ledger.orders.values()],
+        past_orders=[_save_order(ledger, o) for o in traded.values() if o.id not in ledger.orders],
         days=[_save_day(day) for day in days],
         fees=ledger.fees,
     )
@@ -175,10 +176,16 @@ def _save_day(d: Statistics) -> DayState:
     return DayState(d.day, d.previous_close, d.close, trades, auctions, d.nominals, d.quote_range)
 
 
-def _save_order(o: Order) -> OrderState:
+def _save_order(ledger: Ledger, o: Order) -> OrderState:
     figures = (o.leaves, o.filled, o.value, o.unelected, o.priority, o.shown, o.deadline)
     return OrderState(
-        o.terms, o.entry_day, o.status, *figures, o.dormant, o.protection, o.minimum_met
+        o.terms.as_command(ledger.symbol),
+        o.entry_day,
+        o.status,
+        *figures,
+        o.dormant,
+        o.protection,
+        o.minimum_met,
     )
 
 
@@ -213,7 +220,7 @@ def _load_listing(listing: Listing, saved: ListingState) -> None:
 
 
 def _load_order(ledger: Ledger, o: OrderState) -> Order:
-    order = Order(o.terms, ledger.holding(o.terms.account), o.entry_day)
+    order = ledger.make_order(terms_of(o.terms), o.entry_day)
     order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
     order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
     order.deadline, order.dormant, order.protection = o.deadline, o.dormant, o.protection

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Literal
 
+from mypy_extensions import mypyc_attr
+
 from exchange.core.depository import Depository
 from exchange.core.order import Order
 from exchange.reference.prices import divide_half_up
@@ -25,6 +27,7 @@ class TradeKind:
         self.settlement_days = settlement_days
 
 
+@mypyc_attr(acyclic=True)
 class Trade:
     def __init__(
         self,

@@ -2,8 +2,6 @@
 
 from typing import Final
 
-from msgspec.structs import replace
-
 from exchange.core.clearing import can_still_fail, conclude, find_trade, known_days, reopen
 from exchange.core.commands import AskToCancelTrade, CancelTrade
 from exchange.core.eligibility import restriction_of
@@ -125,7 +123,8 @@ def _unfill(listing: Listing, order: Order, trade: Trade, reason: str) -> None:
     order.filled -= trade.quantity
     order.value -= trade.quantity * trade.price
     if order.leaves:
-        order.terms = replace(order.terms, quantity=order.terms.quantity - trade.quantity)
+        order.terms = order.terms.copy()
+        order.terms.quantity -= trade.quantity
     elif order.status == "filled":
         order.status = "cancelled"
     report = listing.ledger.report("trade_cancelled", order)

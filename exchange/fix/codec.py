@@ -47,6 +47,11 @@ def frame_parts(head: str, body: str) -> bytes:
     return data + _TRAILERS[checksum(data)]
 
 
+def read_count(text: str) -> int:
+    """Negative unless it is up to 18 digits."""
+    return _number_in(text, 0, len(text)) if len(text) <= 18 else -1
+
+
 def field(tag: int, value: object) -> str:
     """One field, or nothing for None."""
     return "" if value is None else f"{tag}={value}\x01"
@@ -120,13 +125,17 @@ def _body_length(buffer: str, start: int, end: int) -> int:
     """Negative unless that part is `9=` and digits."""
     if end - start < 3 or ord(buffer[start]) != ord("9") or ord(buffer[start + 1]) != ord("="):
         return -1
-    length = 0
-    for at in range(start + 2, end):
-        digit = ord(buffer[at]) - ord("0")
+    return _number_in(buffer, start + 2, end)
+
+
+def _number_in(text: str, start: int, end: int) -> int:
+    number = 0
+    for at in range(start, end):
+        digit = ord(text[at]) - ord("0")
         if not 0 <= digit <= 9:
             return -1
-        length = length * 10 + digit
-    return length
+        number = number * 10 + digit
+    return number if end > start else -1
 
 
 def split_frames(data: bytes) -> list[str]:

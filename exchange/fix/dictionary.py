@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Final
 from xml.etree.ElementTree import Element, parse
 
-from exchange.fix.timestamps import is_digits, parse_date, parse_timestamp
+from exchange.fix.codec import read_count
+from exchange.fix.timestamps import parse_date, parse_timestamp
 
 HEADER: Final = 0
 BODY: Final = 1
@@ -34,11 +35,23 @@ _FORMS: Final = {
     "UTCTIMESTAMP": _TIMESTAMP,
     "LOCALMKTDATE": _DATE,
 }
-_MAX_INTEGER_DIGITS: Final = 18
 
 
 def is_count(text: str) -> bool:
-    return is_digits(text) and len(text) <= _MAX_INTEGER_DIGITS
+    return read_count(text) >= 0
+
+
+def _is_decimal(text: str) -> bool:
+    digits = points = 0
+    for at in range(len(text)):
+        code = ord(text[at])
+        if ord("0") <= code <= ord("9"):
+            digits += 1
+        elif code == ord("."):
+            points += 1
+        elif at > 0 or code != ord("-"):
+            return False
+    return digits > 0 and points <= 1
 
 
 class Field:
@@ -56,7 +69,7 @@ class Field:
         if form == _CHARACTER:
             return len(value) == 1
         if form == _DECIMAL:
-            return is_digits(value.removeprefix("-").replace(".", "", 1))
+            return _is_decimal(value)
         if form == _TIMESTAMP:
             return parse_timestamp(value) is not None
         if form == _COUNT:

@@ -1,7 +1,6 @@
 """One connection as a session sees it: bytes that came in, and what is to go out, in order."""
 
 from exchange.fix.codec import Framer
-from exchange.fix.message import Message
 
 
 class Resend:
@@ -23,7 +22,7 @@ class Link:
         self.logout_sent: float | None = None
         self.logout_text: str | None = None
         # Messages that came ahead of a gap. None holds the place of one that has been dealt with.
-        self.held: dict[int, Message | None] = {}
+        self.held: dict[int, str | None] = {}
         self.gap_end = 0
         self.gap_progress = 0.0
         self.garbled = 0

@@ -5,6 +5,8 @@ A message with a problem is still read to its end, because the Reject needs its 
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.fix import standard
 from exchange.fix.codec import SOH, GarbledError
 from exchange.fix.dictionary import HEADER, Dictionary, Layout, Member, Scope, is_count
@@ -12,6 +14,7 @@ from exchange.fix.dictionary import HEADER, Dictionary, Layout, Member, Scope, i
 # IDs are echoed in every message of an answer, so a long one would be multiplied.
 MAX_VALUE_LENGTH: Final = 256
 MAX_GROUP_COUNT: Final = 5000
+_USUAL_TAGS: Final = 128
 _TAG_NUMBERS: Final = {str(tag): tag for tag in range(1000) if tag not in standard.DATA_TAGS}
 _NO_GROUPS: Final[dict[int, list["Fields"]]] = {}
 
@@ -23,27 +26,63 @@ class Problem:
         self.text = text
 
 
+@mypyc_attr(acyclic=True)
 class Fields:
     """A message's own fields, or those of one entry of a repeating group."""
 
-    def __init__(self, values: dict[int, str]) -> None:
-        self.values = values
+    def __init__(self, values: list[str], places: bytearray) -> None:
+        self._values = values
+        # By tag, a value's place counted from 1, or else 0. Messages of one shape share it.
+        self._places = places
         self.groups = _NO_GROUPS
 
     def get(self, tag: int) -> str | None:
-        return self.values.get(tag)
+        place = self._places[tag] if tag < len(self._places) else 0
+        return self._values[place - 1] if place else None
+
+    def __getitem__(self, tag: int) -> str:
+        value = self.get(tag)
+        if value is None:
+            raise KeyError(tag)
+        return value
+
+    def __contains__(self, tag: int) -> bool:
+        return self.get(tag) is not None
+
+    def put(self, tag: int, value: str) -> None:
+        if tag >= len(self._places):
+            self._places.extend(bytes(tag + 1 - len(self._places)))
+        place = self._places[tag]
+        if place:
+            self._values[place - 1] = value
+        else:
+            self._values.append(value)
+            self._places[tag] = len(self._values)
+
+    def items(self) -> list[tuple[int, str]]:
+        """In the order in which they came."""
+        tags = {place: tag for tag, place in enumerate(self._places)}
+        return [(tags[place], value) for place, value in enumerate(self._values, 1)]
 
     def group(self, tag: int) -> list["Fields"]:
         return self.groups.get(tag, [])
 
 
+@mypyc_attr(acyclic=True)
 class Message(Fields):
-    def __init__(self, msg_type: str, values: dict[int, str]) -> None:
-        super().__init__(values)
+    def __init__(self, text: str, msg_type: str, values: list[str], places: bytearray) -> None:
+        super().__init__(values, places)
+        self.text = text
         self.type = msg_type
         self.problem: Problem | None = None
-        # Set while the message waits behind a gap, so that the wait does not make it look late.
+        # Whether it has waited behind a gap, which must not make it look late.
         self.held = False
+
+    def copy(self, text: str) -> "Message":
+        """Its values can then be changed, but not added to."""
+        message = Message(text, self.type, self._values.copy(), self._places)
+        message.groups = self.groups
+        return message
 
 
 def parse(text: str, dictionary: Dictionary) -> Message:
@@ -51,7 +90,7 @@ def parse(text: str, dictionary: Dictionary) -> Message:
     tags, values = tokenize(text)
     if len(tags) < 4 or tags[2] != 35:
         raise GarbledError("MsgType is not the third field")
-    message = Message(values[2], {})
+    message = Message(text, values[2], [], bytearray(_USUAL_TAGS))
     layout = dictionary.layout(message.type)
     if layout is None:
         layout = dictionary.bare
@@ -126,7 +165,7 @@ class _Checker:
                 self._note(standard.TAG_OUT_OF_ORDER, tag, "is out of order")
             else:
                 section = member.section
-            if tag in message.values:
+            if tag in message:
                 self._note(standard.TAG_REPEATED, tag, "appears more than once")
             self._take(member, message)
         self._require(scope, message)
@@ -135,7 +174,7 @@ class _Checker:
         field, value = member.field, self._values[self._at]
         tag = field.tag
         self._at += 1
-        into.values[tag] = value
+        into.put(tag, value)
         if not value:
             self._note(standard.TAG_WITHOUT_VALUE, tag, "has no value")
         elif len(value) > MAX_VALUE_LENGTH and tag != 58 and field.type != "DATA":
@@ -164,8 +203,8 @@ class _Checker:
                 self._skip(tag)
                 continue
             if tag == scope.first:
-                entries.append(Fields({}))
-            elif not entries or tag in entries[-1].values:
+                entries.append(Fields([], bytearray()))
+            elif not entries or tag in entries[-1]:
                 break
             self._take(member, entries[-1])
         for entry in entries:
@@ -195,7 +234,7 @@ class _Checker:
 
     def _require(self, scope: Scope, fields: Fields) -> None:
         for tag in scope.required:
-            if tag not in fields.values:
+            if tag not in fields:
                 self._note(standard.REQUIRED_TAG_MISSING, tag, "is missing")
 
     def _note(self, reason: int, tag: int, complaint: str) -> None:

@@ -3,14 +3,10 @@
 The owner stores what `take_kept` returns, with the numbers, before it sends the link's output.
 """
 
-from collections import deque
-from typing import Final
-
 from exchange.fix.codec import frame_parts
 from exchange.fix.link import Link
 from exchange.fix.timestamps import RealTime
-
-TRACE_LENGTH: Final = 200
+from exchange.fix.trace import Trace
 
 
 class Outbound:
@@ -28,8 +24,7 @@ class Outbound:
         # Where another engine does the sending, nothing is delivered until `delivered` says so.
         self.needs_receipts = False
         self.changed = False
-        # The latest messages, each with whether it came in. They are for people, and not stored.
-        self.trace: deque[tuple[bool, bytes | str]] = deque(maxlen=TRACE_LENGTH)
+        self.trace = Trace()
         self._ids = f"\x0149={our_id}\x0156={their_id}\x0134="
         self._kept: list[bytes] = []
         self._first_kept = 0
@@ -44,7 +39,7 @@ class Outbound:
         ):
             return
         data = frame_parts(f"35={msg_type}{self._ids}{number}{self.now.sending_time}", body)
-        self.trace.append((False, data))
+        self.trace.add(data)
         self.next_out = number + 1
         self.changed = True
         if link is not None:

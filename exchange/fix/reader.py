@@ -1,7 +1,7 @@
-"""Parses a session's messages quickly, by how each differs from an earlier one of its shape.
+"""Parses a session's messages quickly, by how each differs from the last one of its shape.
 
 A broker's next order is mostly its last one over again. Only the fields that have changed need
-checking, and anything unusual goes to the full parser.
+copying and checking, and anything unusual goes to the full parser.
 """
 
 from typing import Final
@@ -11,90 +11,96 @@ from exchange.fix.dictionary import Dictionary, Field
 from exchange.fix.message import MAX_VALUE_LENGTH, Message, parse
 from exchange.fix.standard import DATA_TAGS
 
-_MOST_SHAPES: Final = 32
+_MOST_SHAPES: Final = 8
 _MOST_FIELDS: Final = 64
-_MOST_VALUES: Final = 500
-_TEXT_LENGTH: Final = 40
+_TYPE_PREFIX: Final = "\x0135="
 
 
 class _Place:
-    """One position in a shape. Without a `field`, its text must not change at all."""
+    """One position in a shape, with the last value that passed there."""
 
-    def __init__(self, text: str, field: Field | None) -> None:
-        self.text = text
+    def __init__(self, prefix: str, value: str, field: Field | None, fixed: bool) -> None:
+        self.prefix = prefix
+        self.value = value
+        # None for a tag that the message's layout ignores.
         self.field = field
-        self.prefix = text[: text.find("=") + 1]
-        # Values that have passed, by their whole text. IDs and numbers never come again.
-        self.passed: dict[str, str] = {}
-        self.recurs = field is not None and field.tag not in (34, 11, 41)
+        # In a repeating group another value could mean another structure.
+        self.fixed = fixed
 
-    def check(self, text: str, field: Field) -> str | None:
-        value = self.passed.get(text) if self.recurs else None
-        if value is None and text.startswith(self.prefix):
-            value = text[len(self.prefix) :]
-            if not (0 < len(value) <= MAX_VALUE_LENGTH and field.well_formed(value)):
-                return None
-            if not field.allows(value):
-                return None
-            if self.recurs and len(value) <= _TEXT_LENGTH:
-                if len(self.passed) >= _MOST_VALUES:
-                    self.passed.clear()
-                self.passed[text] = value
-        return value
+    def admits(self, value: str) -> bool:
+        field = self.field
+        if self.fixed or not 0 < len(value) <= MAX_VALUE_LENGTH:
+            return False
+        return field is None or (field.well_formed(value) and field.allows(value))
 
 
 class _Shape:
     def __init__(self, model: Message, places: list[_Place]) -> None:
-        self.model = model
-        self.places = places
+        self._model = model
+        self._places = places
 
-    def read(self, parts: list[str]) -> Message | None:
-        model = self.model
-        message = Message(model.type, model.values.copy())
-        message.groups = model.groups
-        for index, place in enumerate(self.places):
-            text, field = parts[index], place.field
-            if text != place.text:
-                value = None if field is None else place.check(text, field)
-                if field is None or value is None:
+    def read(self, text: str) -> Message | None:
+        at = 0
+        for place in self._places:
+            if not _is_at(place.prefix, text, at):
+                return None
+            at += len(place.prefix)
+            end = at + len(place.value)
+            if not (_is_at(place.value, text, at) and _is_at(SOH, text, end)):
+                end = text.find(SOH, at)
+                value = text[at:end]
+                if end < 0 or not place.admits(value):
                     return None
-                message.values[field.tag] = value
-        return message
+                place.value = value
+                if place.field is not None:
+                    self._model.put(place.field.tag, value)
+            at = end + 1
+        return self._model.copy(text) if at == len(text) else None
 
 
 class Reader:
     def __init__(self, dictionary: Dictionary) -> None:
         self._dictionary = dictionary
-        # By MsgType's whole text, then by the number of fields.
-        self._shapes: dict[str, dict[int, _Shape]] = {}
-        self._learnt = 0
+        # By the first letter of MsgType, the latest first.
+        self._shapes: dict[str, list[_Shape]] = {}
 
     def read(self, text: str) -> Message:
         """Always the same as `parse` would give."""
-        parts = text.split(SOH)
-        shapes = self._shapes.get(parts[2]) if len(parts) > 3 else None
-        shape = None if shapes is None else shapes.get(len(parts))
-        message = None if shape is None else shape.read(parts)
-        if message is None:
-            message = parse(text, self._dictionary)
-            if message.problem is None and message.type != "A" and len(parts) <= _MOST_FIELDS:
-                self._learn(message, parts)
+        at = text.find(_TYPE_PREFIX) + len(_TYPE_PREFIX)
+        shapes = self._shapes.get(text[at : at + 1])
+        if shapes is not None:
+            for shape in shapes:
+                message = shape.read(text)
+                if message is not None:
+                    return message
+        message = parse(text, self._dictionary)
+        shape_found = self._shape_of(message)
+        if shape_found is not None:
+            self._shapes[message.type[0]] = [shape_found, *(shapes or [])][:_MOST_SHAPES]
         return message
 
-    def _learn(self, message: Message, parts: list[str]) -> None:
-        layout = self._dictionary.layout(message.type)
-        names = [part.partition("=")[0] for part in parts[:-1]]
-        if layout is None or not all(name.isdigit() and name[0] != "0" for name in names):
-            return
+    def _shape_of(self, message: Message) -> _Shape | None:
+        layout, parts = self._dictionary.layout(message.type), message.text.split(SOH)[:-1]
+        if layout is None or message.problem or message.type == "A" or len(parts) > _MOST_FIELDS:
+            return None
         places = []
-        for index, name in enumerate(names):
+        for part in parts:
+            name, _, value = part.partition("=")
+            # What follows a data field's length may hold separators of its own.
+            if not name.isdigit() or int(name) in DATA_TAGS:
+                return None
             tag = int(name)
-            if tag in DATA_TAGS:  # What follows may hold separators of its own.
-                return
             member = layout.scope.members.get(tag)
-            plain = member is not None and member.group is None and tag not in layout.scope.nested
-            places.append(_Place(parts[index], member.field if member and plain else None))
-        if self._learnt >= _MOST_SHAPES:
-            self._shapes, self._learnt = {}, 0
-        self._learnt += 1
-        self._shapes.setdefault(parts[2], {})[len(parts)] = _Shape(message, places)
+            fixed = tag == 35 or tag in layout.scope.nested or bool(member and member.group)
+            places.append(_Place(f"{name}=", value, member.field if member else None, fixed))
+        return _Shape(message.copy(""), places)
+
+
+def _is_at(part: str, text: str, at: int) -> bool:
+    """Compiled, this is several times quicker than calling `startswith` with an offset."""
+    if at + len(part) > len(text):
+        return False
+    for index in range(len(part)):  # noqa: SIM110
+        if ord(text[at + index]) != ord(part[index]):
+            return False
+    return True

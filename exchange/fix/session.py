@@ -9,8 +9,15 @@ Numbers in comments are cases of the FIX session-level test plan.
 from typing import Final
 
 from exchange.fix import standard
-from exchange.fix.codec import BEGIN_STRING, GarbledError, TooLongError, field, text_field
-from exchange.fix.dictionary import Dictionary, is_count
+from exchange.fix.codec import (
+    BEGIN_STRING,
+    GarbledError,
+    TooLongError,
+    field,
+    read_count,
+    text_field,
+)
+from exchange.fix.dictionary import Dictionary
 from exchange.fix.link import Link, Resend
 from exchange.fix.message import Message, Problem
 from exchange.fix.outbound import Outbound
@@ -43,7 +50,7 @@ def logon_fault(message: Message, our_id: str, now: RealTime) -> str | None:
 
 
 def _on_time(message: Message, now: RealTime) -> bool:
-    sent = parse_timestamp(message.values.get(52, ""))
+    sent = parse_timestamp(message.get(52) or "")
     return sent is not None and abs(sent - now.instant) <= MAX_LATENCY
 
 
@@ -57,8 +64,8 @@ class Session(Outbound):
     ) -> bool:
         """Answers a Logon that has passed `logon_fault`. `afresh` resets without being asked."""
         self.link = link
-        shown = [field(tag, value) for tag, value in logon.values.items() if tag not in _SECRETS]
-        self.trace.append((True, "".join(shown)))
+        shown = [field(tag, value) for tag, value in logon.items() if tag not in _SECRETS]
+        self.trace.add("".join(shown))
         link.last_received = self.now.steady
         refusal = refusal or self._logon_refusal(logon, afresh)
         if refusal is None:
@@ -86,8 +93,10 @@ class Session(Outbound):
         garbled = 0
         while (link := self.link) is not None:
             if link.held and self.next_in in link.held:
-                message = link.held.pop(self.next_in)
-                if message is not None:
+                text = link.held.pop(self.next_in)
+                if text is not None:
+                    message = self._reader.read(text)
+                    message.held = True
                     return message
                 self.expect(self.next_in + 1)
                 continue
@@ -97,7 +106,7 @@ class Session(Outbound):
                     return None
                 message = self._reader.read(text)
                 if message.type != "A":
-                    self.trace.append((True, text))
+                    self.trace.add(text)
                 return message
             except GarbledError:  # Cases 2d, 2m, 2t and 3: the next good message shows the gap.
                 link.garbled += 1
@@ -116,16 +125,16 @@ class Session(Outbound):
             return False
         link.last_received = self.now.steady
         link.test_request_sent = None
-        text = message.values.get(34, "")
-        if message.values.get(8) != BEGIN_STRING:
+        number = read_count(message.get(34) or "")
+        if message.get(8) != BEGIN_STRING:
             self.log_out(f"BeginString is not {BEGIN_STRING}")
-        elif not is_count(text):
+        elif number < 0:
             self.log_out("MsgSeqNum(34) is missing or not a number")
         elif link.logout_sent is not None:
             if message.type == "5":
-                self._logged_out(int(text))
-        elif message.problem is not None or self._authentic(message, int(text)):
-            return self._sequence(link, message, int(text))
+                self._logged_out(number)
+        elif message.problem is not None or self._authentic(message, number):
+            return self._sequence(link, message, number)
         return False
 
     def tick(self) -> None:
@@ -152,17 +161,17 @@ class Session(Outbound):
 
     def reject(self, message: Message, problem: Problem) -> None:
         routes = [field(ours, message.get(tag) or None) for tag, ours in _REVERSE_ROUTES.items()]
-        body = f"45={int(message.values[34])}\x01{field(371, problem.tag)}"
+        body = f"45={int(message[34])}\x01{field(371, problem.tag)}"
         body += text_field(372, message.type) + field(373, problem.reason)
         self.send("3", "".join(routes) + body + text_field(58, problem.text))
 
     def _logon_refusal(self, logon: Message, afresh: bool) -> str | None:
         if logon.problem is not None:
             return logon.problem.text
-        number = int(logon.values[34])
-        if int(logon.values[98]) != 0:
+        number = int(logon[34])
+        if int(logon[98]) != 0:
             return "EncryptMethod(98) must be 0"
-        if int(logon.values[108]) < 0:
+        if int(logon[108]) < 0:
             return "HeartBtInt(108) cannot be negative"
         if logon.get(141) == "Y":
             return None if number == 1 else "MsgSeqNum must be 1 with ResetSeqNumFlag(141)"
@@ -177,14 +186,14 @@ class Session(Outbound):
             self.reset()
             link.held.clear()
             link.gap_end = 0
-        link.heartbeat_interval = int(logon.values[108])
+        link.heartbeat_interval = int(logon[108])
         flag = "141=Y\x01" if resetting else ""
         self.send("A", f"98=0\x01108={link.heartbeat_interval}\x01{flag}", keep=False)
-        self._count(link, int(logon.values[34]))
+        self._count(link, int(logon[34]))
 
     def _authentic(self, message: Message, number: int) -> bool:
         """Cases 2k and 2o."""
-        if message.values[49] != self.their_id or message.values[56] != self.our_id:
+        if message[49] != self.their_id or message[56] != self.our_id:
             text = f"this session is from {self.their_id} to {self.our_id}"
             self._reject_and_leave(message, number, Problem(standard.COMP_ID_PROBLEM, None, text))
         elif not (message.held or _on_time(message, self.now)):
@@ -204,9 +213,9 @@ class Session(Outbound):
         ):
             return False
         if number > self.next_in:
-            self._hold(link, message, number)
+            self._hold(link, message.text, number)
             return False
-        duplicate = message.values.get(43) == "Y"
+        duplicate = message.get(43) == "Y"
         if number < self.next_in and not duplicate:
             self.log_out(self._too_low(number))
             return False
@@ -221,7 +230,7 @@ class Session(Outbound):
         elif message.type not in _SESSION_TYPES:
             return True
         elif message.type == "1":
-            self.send("0", field(112, message.values[112]), keep=False)
+            self.send("0", field(112, message[112]), keep=False)
         elif message.type == "4":
             self._move_to(link, message)
         elif message.type == "A":
@@ -246,11 +255,11 @@ class Session(Outbound):
 
     def _sound_duplicate(self, message: Message, number: int) -> bool:
         """Cases 2f and 2g. Engines differ on whether a gap fill carries OrigSendingTime."""
-        original = parse_timestamp(message.values.get(122, ""))
+        original = parse_timestamp(message.get(122) or "")
         if original is None and message.type != "4":
             text = "OrigSendingTime(122) is missing from a possible duplicate"
             self.reject(message, Problem(standard.REQUIRED_TAG_MISSING, 122, text))
-        elif original is not None and original > (parse_timestamp(message.values[52]) or 0):
+        elif original is not None and original > (parse_timestamp(message[52]) or 0):
             text = "OrigSendingTime is after SendingTime"
             problem = Problem(standard.SENDING_TIME_PROBLEM, None, text)
             self._reject_and_leave(message, number, problem)
@@ -265,11 +274,9 @@ class Session(Outbound):
         elif number > self.next_in:
             self._hold(link, None, number)
 
-    def _hold(self, link: Link, message: Message | None, number: int) -> None:
-        if message is not None:
-            message.held = True
+    def _hold(self, link: Link, text: str | None, number: int) -> None:
         if len(link.held) < MAX_HELD:  # What is dropped shows up later as another gap.
-            link.held[number] = message
+            link.held[number] = text
         if self.next_in > link.gap_end:
             self._request_resend(link)
             link.gap_end = number
@@ -279,7 +286,7 @@ class Session(Outbound):
         link.gap_progress = self.now.steady
 
     def _resend(self, link: Link, request: Message) -> None:
-        first, last = int(request.values[7]), int(request.values[16])
+        first, last = int(request[7]), int(request[16])
         if first == 0 or 0 < last < first:
             text = f"BeginSeqNo {first} to EndSeqNo {last} is no range"
             self.reject(request, Problem(standard.VALUE_OUT_OF_RANGE, 7, text))
@@ -290,14 +297,14 @@ class Session(Outbound):
 
     def _move_to(self, link: Link, reset: Message) -> None:
         """Cases 10 and 11."""
-        number = int(reset.values[36])
+        number = int(reset[36])
         if number < self.next_in:
             text = f"NewSeqNo {number} is below the expected {self.next_in}"
             self.reject(reset, Problem(standard.VALUE_OUT_OF_RANGE, None, text))
             return
         self.expect(number)
         if link.held:
-            link.held = {held: message for held, message in link.held.items() if held >= number}
+            link.held = {held: text for held, text in link.held.items() if held >= number}
 
     def _logged_out(self, number: int) -> None:
         if number == self.next_in:

@@ -23,32 +23,32 @@ def entered_by(board: Board) -> str | None:
 
 
 def read_cross(listing: Listing, peer: Peer, message: Message, first_order_id: int) -> NewCross:
-    board, context, broker = _cross_board(listing, message), listing.context, peer.profile.broker
+    board, context, broker = _cross_board(listing, message), listing.context, peer.broker
     price = translation.read_scaled(message, 44)
-    if message.values[40] != "2" or price is None:
+    if message[40] != "2" or price is None:
         raise RuleError("ATTRIBUTE", "a cross is a limit order, with a Price(44)")
     validation.check_prices(listing, board, price, None)
-    sides = {SIDES.get(side.values[54]): side for side in message.group(552)}
-    if sides.keys() != {"buy", "sell"} or sides["buy"].values[11] == sides["sell"].values[11]:
+    sides = {SIDES.get(side[54]): side for side in message.group(552)}
+    if sides.keys() != {"buy", "sell"} or sides["buy"][11] == sides["sell"][11]:
         raise RuleError("ATTRIBUTE", "a cross has one buy and one sell, each with its own ClOrdID")
     orders: list[NewOrder] = []
     for side in SIDES.values():
         fields = sides[side]
-        if fields.values[11] in peer.order_ids:
-            raise RuleError("DUPLICATE", f"the ClOrdID {fields.values[11]} has already been used")
+        if fields[11] in peer.order_ids:
+            raise RuleError("DUPLICATE", f"the ClOrdID {fields[11]} has already been used")
         account = validation.check_account(context, fields.get(1), broker)
         check_eligible(listing.ledger.security, account, context.rules)
         quantity = validation.check_quantity(listing, translation.read_quantity(fields, 38))
         party = (
             peer.comp_id,
-            fields.values[11],
+            fields[11],
             first_order_id + len(orders),
             broker,
             account.account,
         )
         deal = (board.name, side, quantity)
         orders.append(
-            NewOrder(listing.symbol, *party, *deal, "limit", price, cross_id=message.values[548])
+            NewOrder(listing.symbol, *party, *deal, "limit", price, cross_id=message[548])
         )
     buy, sell = orders
     if buy.quantity != sell.quantity:
@@ -101,4 +101,4 @@ def _cross_board(listing: Listing, message: Message) -> Board:
 
 
 def _concluded(message: Message) -> int:
-    return max(0, parse_timestamp(message.values[60]) or 0)
+    return max(0, parse_timestamp(message[60]) or 0)

@@ -34,7 +34,7 @@ def debt_price(
     if annual_yield is None:
         return price
     if not bonds.LOWEST_YIELD <= Decimal(annual_yield) / SCALE < 1:
-        cause = f"Yield(236) is a fraction, such as 0.105, not {message.values[236]}"
+        cause = f"Yield(236) is a fraction, such as 0.105, not {message[236]}"
         raise RuleError("BAND", cause + cite)
     implied = bonds.price_at_yield(
         security, settlement, annual_yield, listing.ledger.ticks.tick_at(0)
@@ -43,7 +43,7 @@ def debt_price(
         cause = f"that yield means a price of {price_text(implied)}; give only one of the two"
         raise RuleError("ATTRIBUTE", cause + cite)
     if implied >= 10**18:
-        raise RuleError("BAND", f"a yield of {message.values[236]} gives no usable price{cite}")
+        raise RuleError("BAND", f"a yield of {message[236]} gives no usable price{cite}")
     return implied
 
 

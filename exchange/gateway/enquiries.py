@@ -26,7 +26,7 @@ class Enquiries:
         self._reporter = reporter
 
     def order_status(self, peer: Peer, message: Message) -> None:
-        client_id, symbol = message.values[11], message.values[55]
+        client_id, symbol = message[11], message[55]
         listing = self._market.listings.get(symbol)
         order_id = peer.order_ids.get(client_id, NO_ORDER)
         order = None if listing is None else listing.order_status(order_id)
@@ -44,7 +44,7 @@ class Enquiries:
         except RuleError as error:
             peer.business_reject(message, BUSINESS_OTHER, str(error))
             return
-        asked = f"584={message.values[584]}\x01911={len(orders)}\x01"
+        asked = f"584={message[584]}\x01911={len(orders)}\x01"
         if not orders:
             fields = f"{asked}912=Y\x0155={message.get(55) or '[N/A]'}\x0154=7\x01"
             self._reporter.no_order(peer, "I", fields, "UNKNOWN_ORDER", "no open order matches")
@@ -54,8 +54,8 @@ class Enquiries:
             )
 
     def security_list(self, peer: Peer, message: Message) -> None:
-        request_type = message.values[559]
-        head = f"320={message.values[320]}\x01322={peer.session.next_out}\x01"
+        request_type = message[559]
+        head = f"320={message[320]}\x01322={peer.session.next_out}\x01"
         entries = [
             _list_entry(listing)
             for listing in self._market.listings.values()
@@ -78,13 +78,13 @@ class Enquiries:
     def _open_orders(self, peer: Peer, message: Message) -> list[Execution]:
         """A trading session's own, or for a drop copy all of its broker's."""
         symbol, side, board = read_selection(self._market, message, 585)
-        account, whole_broker = message.get(1), peer.profile.role == "drop_copy"
+        account, whole_broker = message.get(1), peer.role == "drop_copy"
         return [
             Execution("status", listing.symbol, order)
             for listing in self._market.listings.values()
             if symbol in (None, listing.symbol)
             for order in listing.ledger.open_orders()
-            if order.terms.broker == peer.profile.broker
+            if order.terms.broker == peer.broker
             and (whole_broker or order.terms.session == peer.comp_id)
             and side in (None, order.terms.side)
             and board in (None, order.terms.board)

@@ -1,8 +1,8 @@
 """The body of an ExecutionReport about an order that the core holds."""
 
-from exchange.core.commands import NewOrder
 from exchange.core.events import Execution
 from exchange.core.statistics import Trade
+from exchange.core.terms import Terms
 from exchange.fix.codec import text_field
 from exchange.fix.timestamps import date_text, timestamp_text
 from exchange.gateway.vocabulary import (
@@ -35,20 +35,33 @@ def order_status(execution: Execution) -> str:
 
 
 class ReportWriter:
-    """Remembers the last order's terms as text, because its fills follow its acceptance."""
+    """Remembers what it last wrote, because an order's fills follow its acceptance, in pairs."""
 
     def __init__(self) -> None:
-        self._last: NewOrder | None = None
+        self._last: Terms | None = None
         self._text = ""
+        self._last_trade: Trade | None = None
+        self._trade_text = ""
 
     def body(self, execution: Execution, exec_id: str, time: str) -> str:
-        filled = execution.filled
+        filled, trade = execution.filled, execution.trade
         average = price_text(divide_half_up(execution.value, filled)) if filled else "0"
         return (
             f"37={execution.order_id}\x0117={exec_id}\x01150={EXEC_TYPES[execution.kind]}\x01"
             f"39={order_status(execution)}\x01{self._terms(execution)}151={execution.leaves}\x01"
-            f"14={filled}\x016={average}\x0160={time}\x01{_occasion(execution)}"
+            f"14={filled}\x016={average}\x0160={time}\x01"
+            f"{'' if trade is None else self._trade(execution.symbol, trade)}{_occasion(execution)}"
         )
+
+    def _trade(self, symbol: str, trade: Trade) -> str:
+        if trade is not self._last_trade:
+            self._last_trade = trade
+            self._trade_text = (
+                f"32={trade.quantity}\x0131={price_text(trade.price)}\x01"
+                f"527={trade_id(symbol, trade)}\x0175={date_text(trade.day)}\x01"
+                f"64={date_text(trade.settles_on)}\x01"
+            )
+        return self._trade_text
 
     def _terms(self, execution: Execution) -> str:
         terms = execution.terms
@@ -66,7 +79,7 @@ class ReportWriter:
         return text
 
 
-def _optional_terms(terms: NewOrder) -> str:
+def _optional_terms(terms: Terms) -> str:
     price, stop_price = terms.price, terms.stop_price
     expire_date, expire_time = terms.expire_date, terms.expire_time
     text = "" if price is None else f"44={price_text(price)}\x01"
@@ -93,19 +106,14 @@ def _occasion(execution: Execution) -> str:
     """The fields that say what has just happened."""
     trade = execution.trade
     if trade is not None:
-        more = ""
         if execution.kind == "trade_cancelled":
             undone = fill_id(execution.symbol, trade, execution.terms.side == "buy")
-            more = f"19={undone}\x01{text_field(58, execution.reason)}"
-        elif trade.late:
-            more = "58=LATE: the trade was reported late\x01"
-        elif trade.incoming_id is not None:
-            more = "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
-        return (
-            f"32={trade.quantity}\x0131={price_text(trade.price)}\x01"
-            f"527={trade_id(execution.symbol, trade)}\x0175={date_text(trade.day)}\x01"
-            f"64={date_text(trade.settles_on)}\x01{more}"
-        )
+            return f"19={undone}\x01{text_field(58, execution.reason)}"
+        if trade.late:
+            return "58=LATE: the trade was reported late\x01"
+        if trade.incoming_id is None:
+            return ""
+        return "851=2\x01" if trade.incoming_id == execution.order_id else "851=1\x01"
     if execution.previous_client_id is not None:
         return f"41={execution.previous_client_id}\x01"
     if execution.kind == "repriced":

@@ -4,24 +4,20 @@ from collections.abc import Callable
 from traceback import format_exc
 from typing import Final
 
-from exchange.core.commands import (
-    MassCancel,
-    StartDay,
-)
+from exchange.core.commands import MassCancel, StartDay
 from exchange.core.market import Job, Market
 from exchange.fix.dictionary import Dictionary
 from exchange.fix.message import Message
-from exchange.fix.session import Session
 from exchange.fix.timestamps import RealTime
 from exchange.gateway.enquiries import Enquiries
 from exchange.gateway.market_data import MarketData
 from exchange.gateway.order_entry import FAILED, FROM_A_SESSION, OrderEntry
-from exchange.gateway.peer import Peer
+from exchange.gateway.peer import Peer, Peers
 from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
 from exchange.gateway.reporter import Reporter
 from exchange.gateway.statuses import Statuses
-from exchange.gateway.vocabulary import NOT_AUTHORIZED, OTHER_REASON, UNSUPPORTED_MESSAGE
+from exchange.gateway.vocabulary import BUSINESS_OTHER, NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
 from exchange.log import log
 from exchange.reference.records import Revisions, SessionProfile
 
@@ -47,10 +43,9 @@ class Gateway:
         self.dictionary = dictionary
         self.now = RealTime()
         self.profiles: dict[str, SessionProfile] = {}
-        # Also holds sessions that have left the folder, whose numbers and reports must last.
-        self.peers: dict[str, Peer] = {}
-        self.reporter = Reporter(market, self.peer)
-        self._entry = OrderEntry(market, self.peer)
+        self.peers = Peers(comp_id, self.now, dictionary)
+        self.reporter = Reporter(market, self.peers)
+        self._entry = OrderEntry(market, self.peers)
         for profile in profiles:
             self._admit(profile)
         self.jobs = self._entry.jobs
@@ -77,19 +72,14 @@ class Gateway:
         }
 
     def peer(self, comp_id: str) -> Peer:
-        peer = self.peers.get(comp_id)
-        if peer is None:
-            profile = self.profiles.get(comp_id) or SessionProfile(comp_id, "")
-            session = Session(self.comp_id, comp_id, self.now, self.dictionary)
-            peer = self.peers[comp_id] = Peer(profile, session)
-        return peer
+        return self.peers.named(comp_id)
 
     def take_up(self, revisions: Revisions) -> None:
         for profile in revisions.sessions:
             if profile.comp_id not in self.profiles:
                 self._admit(profile)
-        for peer in self.peers.values():
-            peer.blocked = peer.profile.broker in revisions.blocked
+        for peer in self.peers.all:
+            peer.blocked = peer.broker in revisions.blocked
 
     def count_open_orders(self) -> None:
         for listing in self.market.listings.values():
@@ -120,14 +110,14 @@ class Gateway:
             if message.type != "j":  # Two sides that reject each other's rejects never stop.
                 cause = f"MsgType {message.type} is not supported"
                 peer.business_reject(message, UNSUPPORTED_MESSAGE, cause)
-        elif peer.profile.role in known[1]:
+        elif peer.role in known[1]:
             try:
                 known[0](peer, message)
             except Exception:  # No handler changes the market, so the venue can go on.
                 log.error("cannot handle a message", session=peer.comp_id, trace=format_exc())
-                peer.business_reject(message, OTHER_REASON, f"ERROR: {FAILED}")
+                peer.business_reject(message, BUSINESS_OTHER, f"ERROR: {FAILED}")
         else:
-            cause = f"a {peer.profile.role} session cannot send MsgType {message.type}"
+            cause = f"a {peer.role} session cannot send MsgType {message.type}"
             peer.business_reject(message, NOT_AUTHORIZED, cause)
 
     def disconnected(self, peer: Peer) -> None:
@@ -165,10 +155,10 @@ class Gateway:
                 self._after_market_wide(job)
 
     def take_records(self) -> list[SessionRecord]:
-        return [peer.take_record() for peer in self.peers.values() if peer.session.changed]
+        return [peer.take_record() for peer in self.peers.all if peer.session.changed]
 
     def save(self) -> GatewayState:
-        peers = [peer.save() for peer in self.peers.values()]
+        peers = [peer.save() for peer in self.peers.all]
         return GatewayState(self._entry.last_order_id, self.reporter.last_exec_id, peers)
 
     def load(self, state: GatewayState) -> None:
@@ -179,7 +169,8 @@ class Gateway:
 
     def _admit(self, profile: SessionProfile) -> None:
         peer = self.peer(profile.comp_id)
-        peer.profile = self.profiles[profile.comp_id] = profile
+        peer.take_up(profile)
+        self.profiles[profile.comp_id] = profile
         self.reporter.everyone.append(peer)
         if profile.role == "drop_copy":
             self.reporter.drop_copies.setdefault(profile.broker, []).append(peer)
@@ -191,5 +182,5 @@ class Gateway:
             # A new day frees every ClOrdID except those of orders that are carried over.
             listings = self.market.listings.values()
             carried = {order.id for listing in listings for order in listing.ledger.open_orders()}
-            for peer in self.peers.values():
+            for peer in self.peers.all:
                 peer.order_ids = {k: v for k, v in peer.order_ids.items() if v in carried}

@@ -24,7 +24,7 @@ class MarketData:
         self._subscriptions: dict[tuple[Peer, str], list[Feed]] = {}
 
     def request(self, peer: Peer, message: Message) -> None:
-        request_id, action = message.values[262], message.values[263]
+        request_id, action = message[262], message[263]
         fault = self._fault(message, (peer, request_id) in self._subscriptions)
         if fault is None and action == SUBSCRIBE:
             fault = _over_limit(peer, message)
@@ -34,7 +34,7 @@ class MarketData:
         elif action == UNSUBSCRIBE:
             self._unsubscribe(peer, request_id)
         else:
-            for symbol in dict.fromkeys([entry.values[55] for entry in message.group(146)]):
+            for symbol in dict.fromkeys([entry[55] for entry in message.group(146)]):
                 feed = self._feed(symbol, message)
                 peer.session.send("W", f"262={request_id}\x01{feed.snapshot()}", keep=False)
                 if action == SUBSCRIBE:
@@ -52,12 +52,12 @@ class MarketData:
 
     def _fault(self, message: Message, subscribed: bool) -> tuple[str | None, str] | None:
         """MDReqRejReason(281) and the cause."""
-        request_id = message.values[262]
-        if message.values[263] == UNSUBSCRIBE:
+        request_id = message[262]
+        if message[263] == UNSUBSCRIBE:
             return None if subscribed else (None, f"no subscription has the MDReqID {request_id}")
         if subscribed:
             return "1", f"DUPLICATE: a subscription already has the MDReqID {request_id}"
-        if int(message.values[264]) < 0:
+        if int(message[264]) < 0:
             return "5", "ATTRIBUTE: MarketDepth(264) cannot be negative"
         if message.get(266) == "N":
             return "7", "ATTRIBUTE: the book is shown by price, not by order"
@@ -65,24 +65,22 @@ class MarketData:
             return "8", f"ATTRIBUTE: MDEntryType(269) must be among {' '.join(sorted(ENTRY_TYPES))}"
         boards = self._market.context.rules.boards
         named = message.group(386)
-        if len(named) > 1 or (named and named[0].values[336] not in boards):
+        if len(named) > 1 or (named and named[0][336] not in boards):
             return "9", f"ATTRIBUTE: name one board of {', '.join(boards)}"
         if not message.group(146):
             return "0", "SYMBOL: the request names no security"
         index = self._market.context.rules.index
         for entry in message.group(146):
-            if entry.values[55] not in self._market.listings and not (
-                index and index.symbol == entry.values[55]
-            ):
-                return "0", f"SYMBOL: {entry.values[55]} is not listed"
+            if entry[55] not in self._market.listings and not (index and index.symbol == entry[55]):
+                return "0", f"SYMBOL: {entry[55]} is not listed"
         return None
 
     def _feed(self, symbol: str, message: Message) -> Feed:
         listing, named = self._market.listings.get(symbol), message.group(386)
         main = None if listing is None else listing.main_board()
-        board = named[0].values[336] if named else "" if main is None else main.name
+        board = named[0][336] if named else "" if main is None else main.name
         types = _entry_types(message) & ENTRY_TYPES
-        view = (board, int(message.values[264]), types, message.get(265) == _INCREMENTAL)
+        view = (board, int(message[264]), types, message.get(265) == _INCREMENTAL)
         for feed in self.feeds.get(symbol, []):
             if feed.view == view:
                 return feed
@@ -111,7 +109,7 @@ class MarketData:
 
 
 def _over_limit(peer: Peer, message: Message) -> tuple[None, str] | None:
-    symbols = [entry.values[55] for entry in message.group(146)]
+    symbols = [entry[55] for entry in message.group(146)]
     if peer.subscription_count + len(symbols) > MAX_SUBSCRIPTIONS:
         return None, f"LIMIT: a session may have {MAX_SUBSCRIPTIONS} subscriptions"
     if any(peer.subscriptions.get(symbol, 0) >= MAX_PER_SECURITY for symbol in symbols):
@@ -120,4 +118,4 @@ def _over_limit(peer: Peer, message: Message) -> tuple[None, str] | None:
 
 
 def _entry_types(message: Message) -> frozenset[str]:
-    return frozenset([entry.values[269] for entry in message.group(267)])
+    return frozenset([entry[269] for entry in message.group(267)])

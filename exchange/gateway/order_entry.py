@@ -1,10 +1,9 @@
 """Turns a broker's orders, amendments and cancellations into commands, or into refusals."""
 
-from collections.abc import Callable
-from datetime import date
 from typing import Final
 
-from exchange.core.boards.board import Board
+from mypy_extensions import mypyc_attr
+
 from exchange.core.commands import (
     AmendOrder,
     AskToCancelTrade,
@@ -19,13 +18,14 @@ from exchange.core.commands import (
     Side,
     WithdrawRepo,
 )
-from exchange.core.eligibility import check_eligible
 from exchange.core.events import RuleError
 from exchange.core.listing import Listing
 from exchange.core.market import Job, Market
+from exchange.core.terms import Terms, terms_of
 from exchange.fix.message import Message
-from exchange.gateway import crosses, debt, translation, validation
-from exchange.gateway.peer import NO_ORDER, SET_ASIDE, Peer
+from exchange.gateway import crosses, translation, validation
+from exchange.gateway.orders import read_amendment, read_order
+from exchange.gateway.peer import NO_ORDER, SET_ASIDE, Peer, Peers
 from exchange.gateway.trade_entry import read_trade_report
 
 FAILED: Final = "the venue failed while handling this message; call its operator"
@@ -46,6 +46,7 @@ _WITHOUT_AN_ORDER: Final = (
 FROM_A_SESSION: Final = (NewOrder, NewCross, AmendOrder, CancelOrder, *_WITHOUT_AN_ORDER)
 
 
+@mypyc_attr(acyclic=True)
 class Request(Job):
     """A job that a broker asked for. A refusal is written from its message."""
 
@@ -53,16 +54,17 @@ class Request(Job):
         super().__init__(command)
         self.peer = peer
         self.message = message
+        self.is_order = type(command) is NewOrder
 
     def set_aside(self) -> Refused:
-        client_id = self.message.values[_ID_TAGS.get(self.message.type, 11)]
+        client_id = self.message[_ID_TAGS.get(self.message.type, 11)]
         return Refused(self.peer.comp_id, client_id, SETTING_ASIDE, "")
 
 
 class OrderEntry:
-    def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
+    def __init__(self, market: Market, peers: Peers) -> None:
         self._market = market
-        self._peer = peer
+        self._peers = peers
         # Each broker's first trading session, where trades that others enter for it are reported.
         self.trading_sessions: dict[str, str] = {}
         self.last_order_id = 0
@@ -70,7 +72,7 @@ class OrderEntry:
         self.jobs: list[Job] = []
 
     def request(self, peer: Peer, message: Message) -> None:
-        client_id = message.values[_ID_TAGS.get(message.type, 11)]
+        client_id = message[_ID_TAGS.get(message.type, 11)]
         command: Command
         try:
             if client_id in peer.order_ids:
@@ -83,22 +85,24 @@ class OrderEntry:
         except RuleError as error:
             command = self._refused(peer, message, client_id, error)
         self.remember(peer, command)
-        if isinstance(command, NewOrder):
-            peer.pending_orders += 1
-        self.jobs.append(Request(command, peer, message))
+        request = Request(command, peer, message)
+        peer.pending_orders += request.is_order
+        self.jobs.append(request)
 
     def remember(self, peer: Peer, command: Command) -> None:
         """Spends the command's ClOrdID. A replay comes through here too."""
-        if isinstance(command, NewOrder):
+        if type(command) is NewOrder:
             peer.order_ids[command.client_id] = self.last_order_id = command.order_id
+        elif type(command) is CancelOrder or type(command) is AmendOrder:
+            peer.order_ids[command.client_id] = command.order_id
         elif isinstance(command, NewCross):
             for terms in (command.buy, command.sell):
-                self._peer(terms.session).order_ids.setdefault(terms.client_id, terms.order_id)
+                self._peers.named(terms.session).order_ids.setdefault(
+                    terms.client_id, terms.order_id
+                )
                 self.last_order_id = max(self.last_order_id, terms.order_id)
             if command.sell.cross_id is not None:
                 peer.order_ids.setdefault(command.sell.cross_id, NO_ORDER)
-        elif isinstance(command, (AmendOrder, CancelOrder)):
-            peer.order_ids[command.client_id] = command.order_id
         elif isinstance(command, Refused) and command.code in (SETTING_ASIDE, "ERROR"):
             peer.order_ids[command.client_id] = NO_ORDER if command.code == "ERROR" else SET_ASIDE
         elif isinstance(command, _WITHOUT_AN_ORDER) and command.client_id is not None:
@@ -111,7 +115,7 @@ class OrderEntry:
         listed = symbol in self._market.listings and error.code != "ERROR"
         if order_id > NO_ORDER and symbol is not None and listed:
             return RefusedChange(symbol, peer.comp_id, client_id, order_id, error.code, error.cause)
-        sides = [side.values[11] for side in message.group(552)] if message.type == "s" else []
+        sides = [side[11] for side in message.group(552)] if message.type == "s" else []
         return Refused(peer.comp_id, client_id, error.code, error.cause, tuple(sides))
 
     def _translate(self, peer: Peer, message: Message, client_id: str) -> Command:
@@ -121,128 +125,53 @@ class OrderEntry:
         if message.type == "q":
             return self._mass_cancel(peer, message, client_id)
         if peer.blocked:
-            raise RuleError("ELIGIBILITY", f"the exchange has blocked {peer.profile.broker}")
+            raise RuleError("ELIGIBILITY", f"the exchange has blocked {peer.broker}")
         if not peer.within_rate():
-            limit = peer.profile.max_messages_per_second
-            raise RuleError("THROTTLE", f"this session may send {limit} orders a second")
-        if message.type == "D" and peer.orders_to_refuse:
-            peer.orders_to_refuse -= 1
-            raise RuleError("TEST", "a tester asked the venue to refuse this order")
+            raise RuleError("THROTTLE", f"this session may send {peer.max_rate} orders a second")
         if message.type == "D":
-            return self._new_order(peer, message, client_id)
+            return self._new_order(peer, message)
         if message.type == "s":
-            listing = validation.find_listing(self._market, message.values[55])
-            validation.check_listed(listing)
-            return crosses.read_cross(listing, peer, message, self.last_order_id + 1)
+            return crosses.read_cross(self._listed(message), peer, message, self.last_order_id + 1)
         if message.type == "AE":
             return read_trade_report(self._market, peer, message, client_id)
-        return self._amend(peer, message, client_id)
-
-    def _new_order(self, peer: Peer, message: Message, client_id: str) -> NewOrder | NewCross:
-        listing = validation.find_listing(self._market, message.values[55])
-        validation.check_listed(listing)
-        profile, rules = peer.profile, listing.context.rules
-        if peer.open_orders + peer.pending_orders >= profile.max_open_orders:
-            raise RuleError("LIMIT", f"this session may have {profile.max_open_orders} open orders")
-        board = validation.find_board(listing, translation.read_board(message))
-        side, order_type = (
-            translation.read_side(message),
-            translation.read_order_type(message, rules),
-        )
-        board.check_offered(order_type)
-        quantity = validation.check_quantity(
-            listing, translation.read_quantity(message, 38), odd_lot=board.odd_lots
-        )
-        price, stop_price = _prices(listing, board, message, order_type)
-        time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
-        account = validation.check_account(listing.context, message.values.get(1), profile.broker)
-        if listing.restricted:
-            check_eligible(listing.ledger.security, account, rules)
-        terms = NewOrder(
-            listing.symbol,
-            peer.comp_id,
-            client_id,
-            self.last_order_id + 1,
-            profile.broker,
-            account.account,
-            board.name,
-            side,
-            quantity,
-            order_type,
-            price,
-            stop_price,
-            time_in_force or "day",
-            expire_date,
-            expire_time,
-            translation.read_quantity(message, 110) or None,
-            translation.read_quantity(message, 111),
-            profile.self_trade_prevention,
-            translation.read_contra_broker(message),
-            debt.negotiated_settlement(board, message) if listing.is_debt else None,
-            translation.read_all_or_none(message),
-            profile.market_maker,
-        )
-        validation.check_attributes(listing, terms)
-        if crosses.entered_by(board) == "seller":
-            return crosses.manual_trade(listing, terms, message, self.trading_sessions)
-        return terms
-
-    def _amend(self, peer: Peer, message: Message, client_id: str) -> AmendOrder:
         order_id = _named_order(peer, message)
-        listing = validation.find_listing(self._market, message.values[55])
-        validation.check_listed(listing)
-        rules, named = listing.context.rules, translation.read_board(message)
-        standing = self._terms_of(listing, order_id)
-        board = validation.find_board(listing, named or (standing.board if standing else None))
-        side, order_type = (
-            translation.read_side(message),
-            translation.read_order_type(message, rules),
-        )
-        quantity = validation.check_quantity(
-            listing, translation.read_quantity(message, 38), odd_lot=board.odd_lots
-        )
-        agreed = standing.settlement_date if standing else None
-        price, stop_price = _prices(listing, board, message, order_type, agreed)
-        time_in_force, expire_date, expire_time = translation.read_lifetime(message, rules)
-        return AmendOrder(
-            listing.symbol,
-            peer.comp_id,
-            client_id,
-            order_id,
-            message.values[41],
-            side,
-            quantity,
-            order_type,
-            price,
-            stop_price,
-            message.values.get(1),
-            time_in_force,
-            expire_date,
-            expire_time,
-            translation.read_quantity(message, 110) or None,
-            translation.read_quantity(message, 111),
-            board.name,
-            translation.read_contra_broker(message),
-            debt.negotiated_settlement(board, message) if listing.is_debt else None,
-        )
+        listing = self._listed(message)
+        return read_amendment(listing, peer, message, order_id, self._terms_of(listing, order_id))
 
-    def _terms_of(self, listing: Listing, order_id: int) -> NewOrder | None:
+    def _new_order(self, peer: Peer, message: Message) -> NewOrder | NewCross:
+        if peer.orders_to_refuse:
+            peer.orders_to_refuse -= 1
+            raise RuleError("TEST", "a tester asked the venue to refuse this order")
+        listing = self._listed(message)
+        if peer.open_orders + peer.pending_orders >= peer.max_open_orders:
+            raise RuleError("LIMIT", f"this session may have {peer.max_open_orders} open orders")
+        board = validation.find_board(listing, translation.read_board(message))
+        order = read_order(listing, board, peer, message, self.last_order_id + 1)
+        if crosses.entered_by(board) == "seller":
+            return crosses.manual_trade(listing, order, message, self.trading_sessions)
+        return order
+
+    def _listed(self, message: Message) -> Listing:
+        listing = validation.find_listing(self._market, message[55])
+        validation.check_listed(listing)
+        return listing
+
+    def _terms_of(self, listing: Listing, order_id: int) -> Terms | None:
         """The order may still be on its way to the core."""
         order = listing.ledger.orders.get(order_id)
         if order is not None:
             return order.terms
         for job in reversed(self.jobs):
-            if isinstance(job.command, NewOrder) and job.command.order_id == order_id:
-                return job.command
+            command = job.command
+            if type(command) is NewOrder and command.order_id == order_id:
+                return terms_of(command)
         return None
 
     def _cancel(self, peer: Peer, message: Message, client_id: str) -> CancelOrder:
         order_id = _named_order(peer, message)
-        listing = validation.find_listing(self._market, message.values[55])
+        listing = validation.find_listing(self._market, message[55])
         side = translation.read_side(message)
-        return CancelOrder(
-            listing.symbol, peer.comp_id, client_id, order_id, message.values[41], side
-        )
+        return CancelOrder(listing.symbol, peer.comp_id, client_id, order_id, message[41], side)
 
     def _mass_cancel(self, peer: Peer, message: Message, client_id: str) -> MassCancel:
         symbol, side, board = read_selection(self._market, message, 530)
@@ -254,7 +183,7 @@ def read_selection(
     market: Market, message: Message, type_tag: int
 ) -> tuple[str | None, Side | None, str | None]:
     """The symbol, side and board that a mass request picks out. None picks them all."""
-    request_type, symbol, board = message.values[type_tag], message.get(55), message.get(336)
+    request_type, symbol, board = message[type_tag], message.get(55), message.get(336)
     if request_type not in (_FOR_A_SECURITY, _FOR_A_BOARD, _FOR_ALL):
         raise RuleError("ATTRIBUTE", f"tag {type_tag} must be 1, 6 or 7, not {request_type}")
     if request_type != _FOR_A_SECURITY:
@@ -266,25 +195,11 @@ def read_selection(
     boards = market.context.rules.boards
     if (board is not None or request_type == _FOR_A_BOARD) and board not in boards:
         raise RuleError("ATTRIBUTE", f"TradingSessionID(336) must be one of {', '.join(boards)}")
-    return symbol, translation.read_side(message) if 54 in message.values else None, board
-
-
-def _prices(
-    listing: Listing, board: Board, message: Message, order_type: str, agreed: date | None = None
-) -> tuple[int | None, int | None]:
-    price, stop_price = translation.read_scaled(message, 44), translation.read_scaled(message, 99)
-    if listing.is_debt:
-        price = debt.debt_price(listing, board, message, price, agreed)
-    price = translation.fit_price(message, 44, price, order_type not in ("market", "stop"))
-    stop_price = translation.fit_price(
-        message, 99, stop_price, order_type in ("stop", "stop_limit")
-    )
-    validation.check_prices(listing, board, price, stop_price)
-    return price, stop_price
+    return symbol, translation.read_side(message) if 54 in message else None, board
 
 
 def _named_order(peer: Peer, message: Message) -> int:
-    order_id = peer.order_ids.get(message.values[41], NO_ORDER)
+    order_id = peer.order_ids.get(message[41], NO_ORDER)
     if order_id <= NO_ORDER:
-        raise RuleError("UNKNOWN_ORDER", f"no order has the ClOrdID {message.values[41]}")
+        raise RuleError("UNKNOWN_ORDER", f"no order has the ClOrdID {message[41]}")
     return order_id

@@ -3,8 +3,10 @@
 from typing import Final
 
 from exchange.fix.codec import field, text_field
+from exchange.fix.dictionary import Dictionary
 from exchange.fix.message import Message
 from exchange.fix.session import Session
+from exchange.fix.timestamps import RealTime
 from exchange.gateway.archive import index
 from exchange.gateway.records import Archive, PeerState, SessionRecord
 from exchange.reference.records import SessionProfile
@@ -16,7 +18,7 @@ SET_ASIDE: Final = -1
 
 class Peer:
     def __init__(self, profile: SessionProfile, session: Session) -> None:
-        self.profile = profile
+        self.take_up(profile)
         self.comp_id = profile.comp_id
         self.session = session
         self.archive = Archive(profile.comp_id)
@@ -34,9 +36,19 @@ class Peer:
         self._allowance = 0.0
         self._allowance_at = -1.0
 
+    def take_up(self, profile: SessionProfile) -> None:
+        """What every order needs is copied out, because a record's fields are slow to read."""
+        self.profile = profile
+        self.broker = profile.broker
+        self.role = profile.role
+        self.self_trade_prevention = profile.self_trade_prevention
+        self.market_maker = profile.market_maker
+        self.max_open_orders = profile.max_open_orders
+        self.max_rate = profile.max_messages_per_second
+
     def within_rate(self) -> bool:
         """A bucket that holds one second's messages and refills steadily."""
-        limit = self.profile.max_messages_per_second
+        limit = self.max_rate
         if limit == 0:
             return True
         now = self.session.now.steady
@@ -52,9 +64,7 @@ class Peer:
         self.subscription_count += change
 
     def business_reject(self, message: Message, reason: int, text: str) -> None:
-        body = (
-            f"45={int(message.values[34])}\x01372={message.type}\x01{field(379, message.get(11))}"
-        )
+        body = f"45={int(message[34])}\x01372={message.type}\x01{field(379, message.get(11))}"
         self.session.send("j", body + field(380, reason) + text_field(58, text))
 
     def take_record(self) -> SessionRecord:
@@ -79,11 +89,8 @@ class Peer:
 
     def restore_numbers(self, record: SessionRecord) -> None:
         session = self.session
-        session.epoch, session.next_in, session.next_out = (
-            record.epoch,
-            record.next_in,
-            record.next_out,
-        )
+        session.epoch = record.epoch
+        session.next_in, session.next_out = record.next_in, record.next_out
         session.undelivered = list(record.undelivered)
 
     def save(self) -> PeerState:
@@ -92,8 +99,24 @@ class Peer:
 
     def load(self, state: PeerState) -> None:
         self.restore_numbers(state.record)
-        self.archive, self.order_ids, self.last_reset = (
-            state.archive,
-            state.order_ids,
-            state.last_reset,
-        )
+        self.archive, self.order_ids = state.archive, state.order_ids
+        self.last_reset = state.last_reset
+
+
+class Peers:
+    """Also holds sessions that have left the folder, whose numbers and reports must last."""
+
+    def __init__(self, our_id: str, now: RealTime, dictionary: Dictionary) -> None:
+        self.all: list[Peer] = []
+        self.by_comp_id: dict[str, Peer] = {}
+        self._our_id = our_id
+        self._now = now
+        self._dictionary = dictionary
+
+    def named(self, comp_id: str) -> Peer:
+        peer = self.by_comp_id.get(comp_id)
+        if peer is None:
+            session = Session(self._our_id, comp_id, self._now, self._dictionary)
+            peer = self.by_comp_id[comp_id] = Peer(SessionProfile(comp_id, ""), session)
+            self.all.append(peer)
+        return peer

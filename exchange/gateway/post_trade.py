@@ -25,10 +25,10 @@ class PostTrade:
         self._reporter = reporter
 
     def trades(self, peer: Peer, message: Message) -> None:
-        symbol, asked = message.get(55), f"568={message.values[568]}\x01"
-        head = f"{asked}569={message.values[569]}\x0155={symbol or _NO_SYMBOL}\x01"
+        symbol, asked = message.get(55), f"568={message[568]}\x01"
+        head = f"{asked}569={message[569]}\x0155={symbol or _NO_SYMBOL}\x01"
         fault: tuple[int, str] | None = None
-        if message.values[569] not in ("0", "1") or message.get(263) not in (None, "0"):
+        if message[569] not in ("0", "1") or message.get(263) not in (None, "0"):
             fault = 8, "ATTRIBUTE: ask for a snapshot of all trades (0) or of matching trades (1)"
         elif symbol is not None and symbol not in self._market.listings:
             fault = 1, f"SYMBOL: {symbol} is not listed"
@@ -44,9 +44,9 @@ class PostTrade:
             self._reporter.trade_report(peer, f"{asked}748={len(bodies)}\x01912={last}\x01{body}")
 
     def positions(self, peer: Peer, message: Message) -> None:
-        name, symbol, broker = message.values[1], message.get(55), peer.profile.broker
+        name, symbol, broker = message[1], message.get(55), peer.broker
         account = self._market.context.accounts.get(name)
-        about = f"710={message.values[710]}\x01453=1\x01448={broker}\x01447=D\x01452=1\x01" + echo(
+        about = f"710={message[710]}\x01453=1\x01448={broker}\x01447=D\x01452=1\x01" + echo(
             message, (1, 581)
         )
         held = [
@@ -56,7 +56,7 @@ class PostTrade:
             and holding.balance
         ]
         result, text = 0 if held else 2, None
-        if message.values[724] != "0" or message.get(263) not in (None, "0"):
+        if message[724] != "0" or message.get(263) not in (None, "0"):
             result, text = 4, "ATTRIBUTE: ask for a snapshot of positions, with PosReqType(724) 0"
         elif account is None or account.broker != broker:
             result, text = 3, f"ACCOUNT: {name} is not an account of {broker}"
@@ -69,7 +69,7 @@ class PostTrade:
         ack = f"{counts}729={2 if text else 0}\x01{text_field(58, text)}"
         peer.session.send("AO", f"721=P{self._reporter.next_id()}\x01{about}{ack}")
         days = self._market.context.market_days
-        today = date_text(days[0]) if days else message.values[715]
+        today = date_text(days[0]) if days else message[715]
         for listing, holding in held:
             body = f"{about}724=0\x01{counts}715={today}\x01{_position(listing, holding)}"
             peer.session.send("AP", f"721=P{self._reporter.next_id()}\x01{body}")
@@ -79,14 +79,14 @@ class PostTrade:
 
 
 def _trades(listing: Listing, peer: Peer, message: Message) -> list[str]:
-    dates = [entry.values[75] for entry in message.group(580)]
+    dates = [entry[75] for entry in message.group(580)]
     return [
         trade_body(listing, trade, order.buying)
         for day in known_days(listing.ledger)
         if not dates or (day.day is not None and min(dates) <= date_text(day.day) <= max(dates))
         for trade in day.trades
         for order in (trade.buy, trade.sell)
-        if order.terms.broker == peer.profile.broker
+        if order.terms.broker == peer.broker
         and message.get(37) in (None, str(order.id))
         and message.get(336) in (None, trade.kind.board)
         and message.get(880) in (None, trade_id(listing.symbol, trade))

@@ -54,7 +54,7 @@ class QuickFixEngine:
         self._links: dict[Peer, tuple[Link, int]] = {}
         self.logouts = dict.fromkeys(self._ids, 0)
         # The last run may have handed QuickFIX these peers' undelivered reports before it died.
-        self._in_doubt = {peer for peer in host.gateway.peers.values() if peer.session.undelivered}
+        self._in_doubt = {peer for peer in host.gateway.peers.all if peer.session.undelivered}
 
     async def start(self, listener: socket.socket) -> None:
         if not self._ids:
@@ -193,7 +193,7 @@ class _Callbacks(quickfix.Application):  # type: ignore[misc]
         self._post(self._engine.received, session_id, _expected(session_id) + 1, text)
 
     def _peer(self, session_id: Any) -> Peer:
-        return self._host.gateway.peers[session_id.getTargetCompID().getValue()]
+        return self._host.gateway.peers.by_comp_id[session_id.getTargetCompID().getValue()]
 
     def _post(self, work: Callable[..., Awaitable[None]], session_id: Any, *more: object) -> None:
         if not self._loop.is_closed():

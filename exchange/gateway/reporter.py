@@ -1,9 +1,8 @@
 """Tells brokers what became of their requests, and their drop copies too."""
 
-from collections.abc import Callable
 from typing import Final
 
-from exchange.core.commands import MassCancel, NewOrder, Refused
+from exchange.core.commands import MassCancel, Refused
 from exchange.core.events import (
     Announcement,
     CancellationNotice,
@@ -19,7 +18,7 @@ from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.debt import debt_fields
 from exchange.gateway.execution_report import ReportWriter, fill_id, order_status
 from exchange.gateway.order_entry import Request
-from exchange.gateway.peer import Peer
+from exchange.gateway.peer import Peer, Peers
 from exchange.gateway.trade_entry import TRANSACTIONS
 from exchange.gateway.trade_reports import cancellation_body, repo_body
 from exchange.gateway.vocabulary import REFUSALS
@@ -34,9 +33,9 @@ def echo(message: Fields, tags: tuple[int, ...]) -> str:
 
 
 class Reporter:
-    def __init__(self, market: Market, peer: Callable[[str], Peer]) -> None:
+    def __init__(self, market: Market, peers: Peers) -> None:
         self._market = market
-        self._peer = peer
+        self._peers = peers
         self._writer = ReportWriter()
         # By broker.
         self.drop_copies: dict[str, list[Peer]] = {}
@@ -51,17 +50,7 @@ class Reporter:
 
     def report(self, job: Job) -> None:
         if isinstance(job, Request):
-            command = job.command
-            if isinstance(command, NewOrder):
-                job.peer.pending_orders -= 1
-            elif isinstance(command, Refused):
-                self._refuse(job, command.code, command.cause, None)
-            elif isinstance(command, MassCancel):
-                self._answer_mass_cancel(
-                    job, f"531={job.message.values[530]}\x01533={len(job.events)}\x01"
-                )
-            elif job.message.type == "AE" and not any(isinstance(e, Refusal) for e in job.events):
-                self._answer_trade_report(job, "150=0\x01939=0\x01")
+            self._answer(job)
         for event in job.events:
             if isinstance(event, Execution):
                 self._execution(event)
@@ -72,9 +61,11 @@ class Reporter:
             elif isinstance(event, CancellationNotice):
                 terms = (event.trade.buy if event.buying else event.trade.sell).terms
                 body = cancellation_body(self._market.listings[event.symbol], event)
-                self.trade_report(self._peer(terms.session), body)
+                self.trade_report(self._peers.named(terms.session), body)
             elif isinstance(event, RepoNotice):
-                self.trade_report(self._peer(event.entry.session), repo_body(event, self.time))
+                self.trade_report(
+                    self._peers.named(event.entry.session), repo_body(event, self.time)
+                )
             elif isinstance(event, HaltChanged):
                 log.warning(
                     "halted" if event.reason else "resumed", symbol=event.symbol, cause=event.reason
@@ -97,15 +88,27 @@ class Reporter:
             + text_field(58, f"{code}: {cause}"),
         )
 
+    def _answer(self, request: Request) -> None:
+        """Where no event does it."""
+        command, events = request.command, request.events
+        if request.is_order:
+            request.peer.pending_orders -= 1
+        elif type(command) is Refused:
+            self._refuse(request, command.code, command.cause, None)
+        elif type(command) is MassCancel:
+            outcome = f"531={request.message[530]}\x01533={len(events)}\x01"
+            self._answer_mass_cancel(request, outcome)
+        elif request.message.type == "AE" and not any(isinstance(e, Refusal) for e in events):
+            self._answer_trade_report(request, "150=0\x01939=0\x01")
+
     def _execution(self, execution: Execution) -> None:
-        terms = execution.terms
-        if execution.kind == "fill" and execution.trade is not None:
-            body = self._body(
-                execution, fill_id(execution.symbol, execution.trade, terms.side == "buy")
-            )
+        terms, trade = execution.terms, execution.trade
+        if trade is not None and execution.kind == "fill":
+            exec_id = fill_id(execution.symbol, trade, terms.side == "buy")
         else:
-            body = self._body(execution, str(self.next_id()))
-        peer = self._peer(terms.session)
+            exec_id = str(self.next_id())
+        body = self._body(execution, exec_id)
+        peer = self._peers.named(terms.session)
         peer.session.send("8", body)
         if execution.kind == "new":
             peer.open_orders += 1
@@ -116,10 +119,8 @@ class Reporter:
                 copy.session.send("8", body + "797=Y\x01")
 
     def _body(self, execution: Execution, exec_id: str) -> str:
-        body, listing = (
-            self._writer.body(execution, exec_id, self.time),
-            self._market.listings[execution.symbol],
-        )
+        body = self._writer.body(execution, exec_id, self.time)
+        listing = self._market.listings[execution.symbol]
         return body + debt_fields(listing, execution) if listing.is_debt else body
 
     def _announce(self, news: Announcement) -> None:

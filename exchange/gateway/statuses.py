@@ -30,7 +30,7 @@ class Statuses:
         self.securities: dict[str, Watch] = {}
 
     def session_request(self, peer: Peer, message: Message) -> None:
-        request_id, context = message.values[335], self._market.context
+        request_id, context = message[335], self._market.context
         board = message.get(336) or context.default_board
         if board in context.rules.boards:
             status = self._board_status(board)
@@ -42,7 +42,7 @@ class Statuses:
             peer.session.send("h", body, keep=False)
 
     def security_request(self, peer: Peer, message: Message) -> None:
-        request_id, symbol = message.values[324], message.values[55]
+        request_id, symbol = message[324], message[55]
         listing = self._market.listings.get(symbol)
         if listing is None:
             cause = text_field(58, f"SYMBOL: {symbol} is not listed")
@@ -103,10 +103,10 @@ def _follow(
     watches: dict[str, Watch], key: str, status: str, peer: Peer, request_id: str, message: Message
 ) -> bool:
     """Starts or ends a subscription as asked. True if the request wants an answer."""
-    if message.values[263] == UNSUBSCRIBE:
+    if message[263] == UNSUBSCRIBE:
         _unfollow(watches, key, peer)
         return False
-    if message.values[263] == SUBSCRIBE:
+    if message[263] == SUBSCRIBE:
         watches.setdefault(key, Watch(status)).subscribers[peer] = request_id
     return True
 

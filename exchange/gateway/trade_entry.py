@@ -35,12 +35,12 @@ def read_trade_report(market: Market, peer: Peer, message: Message, report_id: s
     if agrees is None:
         cause = "TradeReportType(856) must be 6 to cancel a trade, 2 to agree or 3 to decline"
         raise RuleError("ATTRIBUTE", cause)
-    listing = validation.find_listing(market, message.values[55])
+    listing = validation.find_listing(market, message[55])
     name = message.get(527) or _needed(message, 572, "the trade's ID in SecondaryExecID(527)")
     symbol, number = split_trade_id(name)
     if symbol != listing.symbol:
         raise RuleError("UNKNOWN_TRADE", f"{name} is not a trade in {listing.symbol}")
-    broker, asks = peer.profile.broker, message.get(856) == "6"
+    broker, asks = peer.broker, message.get(856) == "6"
     return AskToCancelTrade(symbol, peer.comp_id, report_id, broker, number, agrees, asks)
 
 
@@ -51,20 +51,20 @@ def split_trade_id(name: str) -> tuple[str, int]:
 
 
 def _repo_entry(market: Market, peer: Peer, message: Message, report_id: str) -> Command:
-    action, broker = message.get(487), peer.profile.broker
+    action, broker = message.get(487), peer.broker
     if action == _CANCEL:
         return WithdrawRepo(peer.comp_id, report_id, _needed(message, 572, "TradeReportRefID(572)"))
     side, purpose = message.group(552)[0], REPO_PURPOSES.get(message.get(856) or "0")
-    lends = _LENDS.get(side.values[54])
+    lends = _LENDS.get(side[54])
     if purpose is None or lends is None or len(message.group(552)) != 1:
         cause = "a repo entry has one side, to lend or borrow, and TradeReportType(856) 0, 4 or 5"
         raise RuleError("ATTRIBUTE", cause)
     contra = translation.read_contra_broker(side)
     if contra is None:
         raise RuleError("ATTRIBUTE", "a repo entry names its contra broker, with PartyRole(452) 17")
-    listing = validation.find_listing(market, message.values[55])
+    listing = validation.find_listing(market, message[55])
     quantity = validation.check_quantity(listing, translation.read_quantity(message, 32))
-    start = parse_date(message.get(64) or message.values[75]) or date.min
+    start = parse_date(message.get(64) or message[75]) or date.min
     terms = RepoTerms(listing.symbol, quantity, start)
     if purpose != "substitution":
         terms = RepoTerms(

@@ -24,18 +24,18 @@ _quantities: Final[dict[str, int]] = {}
 
 
 def read_side(message: Message) -> Side:
-    side = SIDES.get(message.values[54])
+    side = SIDES.get(message[54])
     if side is None:
-        raise RuleError("ATTRIBUTE", f"Side(54) must be 1 or 2, not {message.values[54]}")
+        raise RuleError("ATTRIBUTE", f"Side(54) must be 1 or 2, not {message[54]}")
     return side
 
 
 def read_order_type(message: Message, rules: Rulebook) -> OrderType:
-    order_type = ORDER_TYPES.get(message.values[40])
+    order_type = ORDER_TYPES.get(message[40])
     if order_type is None:
-        cause = f"OrdType(40) {message.values[40]} is not offered{rules.cite('order_types')}"
+        cause = f"OrdType(40) {message[40]} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
-    instructions = message.values.get(18)
+    instructions = message.get(18)
     if instructions is not None and not INSTRUCTIONS.issuperset(instructions.split(" ")):
         cause = f"ExecInst(18) {instructions} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
@@ -45,12 +45,12 @@ def read_order_type(message: Message, rules: Rulebook) -> OrderType:
 
 
 def read_quantity(message: Fields, tag: int) -> int | None:
-    text = message.values.get(tag)
+    text = message.get(tag)
     return None if text is None else _number(text, 0, _quantities, "LOT")
 
 
 def read_all_or_none(message: Message) -> bool:
-    return ALL_OR_NONE in message.values.get(18, "")
+    return ALL_OR_NONE in (message.get(18) or "")
 
 
 def read_contra_broker(fields: Fields) -> str | None:
@@ -62,7 +62,7 @@ def read_contra_broker(fields: Fields) -> str | None:
 
 
 def read_scaled(fields: Fields, tag: int) -> int | None:
-    text = fields.values.get(tag)
+    text = fields.get(tag)
     return None if text is None else _number(text, DECIMALS, _prices, "TICK")
 
 
@@ -75,7 +75,7 @@ def fit_price(message: Message, tag: int, price: int | None, wanted: bool) -> in
     name = "Price(44)" if tag == 44 else "StopPx(99)"
     raise RuleError(
         "ATTRIBUTE",
-        f"OrdType(40) {message.values[40]} {'needs a' if wanted else 'takes no'} {name}",
+        f"OrdType(40) {message[40]} {'needs a' if wanted else 'takes no'} {name}",
     )
 
 
@@ -83,7 +83,7 @@ def read_lifetime(
     message: Message, rules: Rulebook
 ) -> tuple[TimeInForce | None, date | None, int | None]:
     """TimeInForce if it is given, with ExpireDate for GTD or ExpireTime for GTT."""
-    code, day, time = message.values.get(59), message.values.get(432), message.values.get(126)
+    code, day, time = message.get(59), message.get(432), message.get(126)
     time_in_force = None if code is None else TIMES_IN_FORCE.get(code)
     if code is not None and time_in_force is None:
         cause = f"TimeInForce(59) {code} is not offered"

@@ -5,14 +5,14 @@ Holdings, the foreign limit, phases and halts depend on the orders ahead, so the
 
 from exchange.core.amendment import check_disclosed
 from exchange.core.boards.board import Board
-from exchange.core.commands import NewOrder
 from exchange.core.context import Context
 from exchange.core.events import RuleError
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.permissions import check_trading
-from exchange.reference.prices import price_text, to_units
+from exchange.reference.prices import price_text
 from exchange.reference.records import Account
+from exchange.reference.rulebook import Rulebook
 
 
 def find_listing(market: Market, symbol: str) -> Listing:
@@ -25,7 +25,7 @@ def find_listing(market: Market, symbol: str) -> Listing:
 
 
 def check_listed(listing: Listing) -> None:
-    if listing.ledger.security.status != "active":
+    if not listing.ledger.active:
         check_trading(listing.ledger)
 
 
@@ -87,36 +87,42 @@ def check_prices(listing: Listing, board: Board, price: int | None, stop_price: 
         )
 
 
-def check_attributes(listing: Listing, terms: NewOrder) -> None:
-    rules = listing.context.rules
-    minimum_fill, disclosed = terms.minimum_fill, terms.disclosed
-    if terms.stop_price is not None and terms.time_in_force == "open":
-        cause = f"an Open order cannot be a stop order{rules.cite('order_types')}"
-        raise RuleError("ATTRIBUTE", cause)
-    if terms.time_in_force == "pre_close" and terms.order_type != "limit":
-        raise RuleError(
-            "ATTRIBUTE", f"a pre-close order is a limit order{rules.cite('order_types')}"
-        )
+def check_combination(rules: Rulebook, order_type: str, time_in_force: str | None) -> None:
+    if time_in_force == "open" and order_type in ("stop", "stop_limit"):
+        cause = "an Open order cannot be a stop order"
+    elif time_in_force == "pre_close" and order_type != "limit":
+        cause = "a pre-close order is a limit order"
+    else:
+        return
+    raise RuleError("ATTRIBUTE", cause + rules.cite("order_types"))
+
+
+def check_parts(
+    listing: Listing, board: Board, quantity: int, minimum_fill: int | None, disclosed: int | None
+) -> None:
     if minimum_fill is not None:
-        listing.boards[terms.board].check_offered("minimum_fill")
-        _check_part(listing, terms, minimum_fill, "minimum fill", "minimum_fill")
+        board.check_offered("minimum_fill")
+        _check_part(listing, board, quantity, minimum_fill, "minimum fill", "minimum_fill")
     if disclosed is not None:
-        check_disclosed(disclosed, terms.quantity, rules)
-        _check_part(listing, terms, disclosed, "disclosed quantity", "disclosed")
+        check_disclosed(disclosed, quantity, listing.context.rules)
+        _check_part(listing, board, quantity, disclosed, "disclosed quantity", "disclosed")
 
 
-def _check_part(listing: Listing, terms: NewOrder, part: int, name: str, topic: str) -> None:
-    check_quantity(listing, part, name, listing.boards[terms.board].odd_lots)
-    if part > terms.quantity:
-        cause = f"the {name} {part} is more than the order's {terms.quantity}"
+def _check_part(
+    listing: Listing, board: Board, quantity: int, part: int, name: str, topic: str
+) -> None:
+    check_quantity(listing, part, name, board.odd_lots)
+    if part > quantity:
+        cause = f"the {name} {part} is more than the order's {quantity}"
         raise RuleError("ATTRIBUTE", cause + listing.context.rules.cite(topic))
 
 
 def check_tick(listing: Listing, price: int) -> None:
     tick = listing.ledger.ticks.tick_at(price)
-    highest = listing.context.rules.highest_price
-    if highest is not None and price > to_units(highest):
-        code, cause = "BAND", f"{price_text(price)} is above the highest price, {highest}"
+    highest = listing.context.highest_price
+    if highest is not None and price > highest:
+        written = listing.context.rules.highest_price
+        code, cause = "BAND", f"{price_text(price)} is above the highest price, {written}"
     elif price <= 0:
         code, cause = "BAND", f"{price_text(price)} is not above zero"
     elif price % tick and (listing.ledger.security.tick or not listing.is_debt):

@@ -57,7 +57,7 @@ class SessionRoutes(Desk):
 
     async def messages(self, comp_id: str) -> list[Decoded]:
         """Its latest 100 messages since the venue started, newest first."""
-        trace = await self._look(lambda: list(self._peer(comp_id).session.trace)[-_LATEST:])
+        trace = await self._look(lambda: self._peer(comp_id).session.trace.latest()[-_LATEST:])
         return [_decoded(inbound, text) for inbound, text in reversed(trace)]
 
     async def reset_session(self, comp_id: str) -> Session:

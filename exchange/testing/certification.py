@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from exchange.fix.codec import text_field
+from exchange.fix.trace import Traced
 from exchange.testing.messages import Message
 from exchange.testing.venue import Venue
 from exchange.venue.sequencer import Sequencer
@@ -44,7 +45,8 @@ class Certification:
     ) -> None:
         self._venue, self._comp_id, self._patience, self._say = venue, comp_id, patience, say
         self._session = venue._running.venue.gateway.peer(comp_id).session
-        self._trace = self._session.trace = deque[tuple[bool, bytes | str]]()
+        self._trace = deque[Traced]()
+        self._session.trace.listener = self._trace.append
         self._check = Check("")
 
     def run(self) -> Iterator[Check]:

@@ -83,7 +83,7 @@ def codec(chance):
 def outline(fields):
     groups = {tag: list(map(outline, entries)) for tag, entries in fields.groups.items()}
     problem = getattr(fields, "problem", None)
-    return fields.values, groups, problem and problem.text
+    return fields.items(), groups, problem and problem.text
 
 
 def session(chance):
@@ -104,8 +104,8 @@ def session(chance):
         while (received := ours.next_message()) is not None:
             if ours.receive(received):
                 assert received.problem is None
-                assert (ours.epoch, int(received.values[34])) not in acted
-                acted.add((ours.epoch, int(received.values[34])))
+                assert (ours.epoch, int(received[34])) not in acted
+                acted.add((ours.epoch, int(received[34])))
         now.set(now.instant, now.steady + chance.choice((0, 1, 40)))
         ours.tick()
         frames, rest = cut(b"".join(one for one in link.take_output() if isinstance(one, bytes)))

@@ -35,7 +35,7 @@ def install_echo(gateway):
             return
         seen.add(message.get(11))
         members = gateway.dictionary.layout(message.type).scope.members
-        tags = [tag for tag in message.values if tag == 97 or members[tag].section == BODY]
+        tags = [tag for tag, _ in message.items() if tag == 97 or members[tag].section == BODY]
         peer.session.send(message.type, "".join(f"{tag}={message.get(tag)}\x01" for tag in tags))
 
     gateway.handlers = dict.fromkeys("Dd", (echo, ("trading",)))

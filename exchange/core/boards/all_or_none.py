@@ -4,11 +4,12 @@ from typing import cast
 
 from exchange.core.boards import consortium
 from exchange.core.boards.board import BlockBoard, levels_of, limit_price
-from exchange.core.commands import AonConsortium, AonNotice, ExtendAon, NewOrder
+from exchange.core.commands import AonConsortium, AonNotice, ExtendAon
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
 from exchange.core.permissions import permissions_needed
 from exchange.core.records import AonBlock, AonState, BoardState
+from exchange.core.terms import Terms
 from exchange.reference.calendar import SECOND
 from exchange.reference.prices import price_text
 from exchange.reference.rulebook import AonRules
@@ -85,7 +86,7 @@ class AonBoard(BlockBoard):
             self.end(self.initial, "cancelled", "the exchange has withdrawn the block")
         self.block = None
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         for permission in permissions_needed(terms):
             self.check_offered(permission)
         self._check_hours()
@@ -99,7 +100,7 @@ class AonBoard(BlockBoard):
         else:
             self._enter_contra(block, self.initial, terms)
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         if order is not self.contra or terms.quantity != order.leaves:
             cause = "an AON order can only be replaced by a better-priced contra order"
             raise self.refusal("ATTRIBUTE", cause, "aon_amendment")
@@ -169,7 +170,7 @@ class AonBoard(BlockBoard):
     def load(self, state: BoardState) -> None:
         self.block = cast(AonState, state).block
 
-    def _enter_initial(self, block: AonBlock, terms: NewOrder) -> None:
+    def _enter_initial(self, block: AonBlock, terms: Terms) -> None:
         ledger, notice, price = self.ledger, block.notice, limit_price(terms)
         if (terms.side, terms.account) != (notice.side, notice.account):
             cause = (
@@ -193,7 +194,7 @@ class AonBoard(BlockBoard):
             f" Placed on {ledger.context.market_days[0]}; concludes on {self.last_date(block)}.",
         )
 
-    def _enter_contra(self, block: AonBlock, initial: Order, terms: NewOrder) -> None:
+    def _enter_contra(self, block: AonBlock, initial: Order, terms: Terms) -> None:
         context, cut_off, short_list = (
             self.ledger.context,
             self._rules().cut_off,
@@ -219,14 +220,12 @@ class AonBoard(BlockBoard):
         if terms.broker not in block.bidders:
             block.bidders.append(terms.broker)
 
-    def _take(self, terms: NewOrder) -> None:
+    def _take(self, terms: Terms) -> None:
         order = self.ledger.accept(terms)
         self.ledger.stamp(order)
         self.restore(order)
 
-    def _check_cover_in_place_of(
-        self, block: AonBlock, terms: NewOrder, beaten: Order | None
-    ) -> None:
+    def _check_cover_in_place_of(self, block: AonBlock, terms: Terms, beaten: Order | None) -> None:
         """What the beaten order has set aside is free for the one that replaces it."""
         self._set_aside(beaten, -1)
         try:
@@ -239,14 +238,14 @@ class AonBoard(BlockBoard):
             self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
             consortium.earmark(self.ledger, self._members(order), sign)
 
-    def _check_cover(self, block: AonBlock, terms: NewOrder) -> None:
+    def _check_cover(self, block: AonBlock, terms: Terms) -> None:
         ledger = self.ledger
         ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
         ledger.check_foreign_room(
             consortium.foreign_part(ledger, block.consortia.get(terms.account, {}))
         )
 
-    def _check_better(self, terms: NewOrder, than: Order, or_equal: bool) -> None:
+    def _check_better(self, terms: Terms, than: Order, or_equal: bool) -> None:
         price, standing = limit_price(terms), limit_price(than.terms)
         gain = price - standing if terms.side == "buy" else standing - price
         if gain < 0 or (gain == 0 and not or_equal):

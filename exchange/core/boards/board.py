@@ -4,12 +4,13 @@ from abc import abstractmethod
 from typing import Final, Literal
 
 from exchange.core.auction import Candidate
-from exchange.core.commands import ExtendAon, NewOrder
+from exchange.core.commands import ExtendAon
 from exchange.core.events import Execution, RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order, by_priority
 from exchange.core.permissions import WORDS, lives_on, permissions_needed
 from exchange.core.records import BoardState
+from exchange.core.terms import Terms
 from exchange.reference.rulebook import MAIN, BoardRules, Phase
 
 TIME_REACHED: Final = "its ExpireTime has passed"
@@ -27,6 +28,8 @@ class Board:
         self.phase_name = ledger.context.phase_name
         self.phase = ledger.context.phase
         self.offers: frozenset[str] = frozenset()
+        # The permissions and sides that need no further check in this phase, whoever asks.
+        self._granted: set[str] = set()
         self.kind = ledger.context.trade_kinds[name]
         # Whether the security's price band applies.
         self.banded = False
@@ -36,10 +39,10 @@ class Board:
         self.configure()
 
     @abstractmethod
-    def enter(self, terms: NewOrder) -> None: ...
+    def enter(self, terms: Terms) -> None: ...
 
     @abstractmethod
-    def amend(self, order: Order, terms: NewOrder) -> None: ...
+    def amend(self, order: Order, terms: Terms) -> None: ...
 
     @abstractmethod
     def withdraw(self, order: Order) -> None:
@@ -59,6 +62,9 @@ class Board:
 
     def find_phase(self) -> None:
         self.phase_name, self.phase = self._own(self.ledger.context.phase_names[self.track])
+        self._granted = set()
+        if self.is_open(self.phase_name) and not self.phase.market_makers_only:
+            self._granted = {*(self.offers & self.phase.accepts), *self.phase.sides}
 
     def is_open(self, phase_name: str) -> bool:
         return self.rules.open_in is None or phase_name in self.rules.open_in
@@ -114,8 +120,9 @@ class Board:
         """Comes before `restore`."""
 
     def check_cancel(self, order: Order) -> None:
-        self.check_offered("cancel")
-        self.check_phase("cancel", order.terms.market_maker)
+        if "cancel" not in self._granted:
+            self.check_offered("cancel")
+            self.check_phase("cancel", order.terms.market_maker)
 
     def check_offered(self, permission: str) -> None:
         if permission not in self.offers:
@@ -127,6 +134,8 @@ class Board:
 
     def check_phase(self, permission: str, market_maker: bool = False) -> None:
         phase = self.phase
+        if permission in self._granted:
+            return
         if permission not in phase.accepts:
             raise self.wrong_phase(WORDS[permission])
         if phase.market_makers_only and not market_maker:
@@ -134,7 +143,15 @@ class Board:
         if permission != "cancel" and not self.is_open(self.phase_name):
             raise self.wrong_phase(f"{self.name} orders")
 
-    def check_entry(self, terms: NewOrder) -> None:
+    def check_entry(self, terms: Terms) -> None:
+        granted = self._granted
+        if (
+            terms.plain
+            and terms.order_type in granted
+            and terms.time_in_force in granted
+            and terms.side in granted
+        ):
+            return
         needed = permissions_needed(terms)
         for permission in needed:
             self.check_offered(permission)
@@ -181,7 +198,7 @@ class BlockBoard(Board):
     def call_off(self) -> None: ...
 
 
-def limit_price(terms: NewOrder) -> int:
+def limit_price(terms: Terms) -> int:
     """For boards that take only limit orders, whatever their rulebook offers."""
     price = terms.price
     if price is None or terms.stop_price is not None:

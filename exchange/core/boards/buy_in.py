@@ -3,11 +3,12 @@
 from typing import cast
 
 from exchange.core.boards.board import Board, levels_of, limit_price
-from exchange.core.commands import DeclareShort, NewOrder
+from exchange.core.commands import DeclareShort
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
 from exchange.core.records import BoardState, BuyInState
+from exchange.core.terms import Terms
 from exchange.reference.prices import percent_of, price_text, to_units
 from exchange.reference.rulebook import BuyInRules
 
@@ -43,7 +44,7 @@ class BuyInBoard(Board):
         if state.price is not None or "buy_in_price" in self.phase.actions:
             self._publish()
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         self.check_entry(terms)
         if terms.side == "sell":
             self._check_band(terms)
@@ -62,7 +63,7 @@ class BuyInBoard(Board):
             self.ledger.check_cover(terms.account, True, terms.quantity, True)
         self._queue(self.ledger.accept(terms))
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         self.check_phase("amend")
         if order.buying:
             raise self.refusal(
@@ -126,7 +127,7 @@ class BuyInBoard(Board):
                 f"{wanted} {symbol} at an initiation price of {price_text(price)}.",
             )
 
-    def _check_buy(self, terms: NewOrder) -> None:
+    def _check_buy(self, terms: Terms) -> None:
         ordered = sum(
             [o.leaves for o in self._orders if o.buying and o.terms.account == terms.account]
         )
@@ -145,7 +146,7 @@ class BuyInBoard(Board):
         if self.state.price is None:  # The shortfall has arisen since the session began.
             self._publish()
 
-    def _check_band(self, terms: NewOrder) -> None:
+    def _check_band(self, terms: Terms) -> None:
         price, offered, percent = self.state.price, limit_price(terms), self._rules().band_percent
         if price is None:
             cause = f"there is no buy-in of {self.ledger.symbol} today"

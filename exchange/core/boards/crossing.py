@@ -3,10 +3,10 @@
 from typing import cast
 
 from exchange.core.boards.board import Board, limit_price
-from exchange.core.commands import NewOrder
 from exchange.core.events import RuleError
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
+from exchange.core.terms import Terms
 from exchange.reference.calendar import SECOND
 from exchange.reference.prices import percent_of, price_text, to_units
 from exchange.reference.rulebook import CrossingLimits, CrossingRules
@@ -17,7 +17,7 @@ class CrossingBoard(Board):
         super().__init__(name, ledger)
         self._waiting: list[Order] = []
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         self.check_entry(terms)
         self._check_contra(terms)
         self._check_limits(terms)
@@ -33,7 +33,7 @@ class CrossingBoard(Board):
             raise
         self._match_or_wait(self.ledger.accept(terms))
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         self.check_offered("amend")
         self.check_phase("amend")
         self._check_limits(terms)
@@ -64,7 +64,7 @@ class CrossingBoard(Board):
     def deadline_reached(self, order: Order) -> None:
         self.end(order, "expired", "the other side did not enter the crossing in time")
 
-    def _facing(self, terms: NewOrder) -> list[Order]:
+    def _facing(self, terms: Terms) -> list[Order]:
         return [
             order
             for order in self._waiting
@@ -75,12 +75,12 @@ class CrossingBoard(Board):
             == (terms.price, terms.settlement_date)
         ]
 
-    def _other_side(self, terms: NewOrder) -> Order | None:
+    def _other_side(self, terms: Terms) -> Order | None:
         return next(
             (order for order in self._facing(terms) if order.leaves == terms.quantity), None
         )
 
-    def _check_quantities(self, terms: NewOrder) -> None:
+    def _check_quantities(self, terms: Terms) -> None:
         facing = self._facing(terms)
         if (
             cast(CrossingRules, self.rules).refuses_mismatch
@@ -90,7 +90,7 @@ class CrossingBoard(Board):
             cause = f"the other side is for {facing[0].leaves}, not {terms.quantity}"
             raise self.refusal("PARCEL", cause, self.name)
 
-    def _check_contra(self, terms: NewOrder) -> None:
+    def _check_contra(self, terms: Terms) -> None:
         context = self.ledger.context
         if terms.contra_broker is None:
             cause = "a crossing names its contra broker, with PartyRole(452) 17"
@@ -98,7 +98,7 @@ class CrossingBoard(Board):
         if terms.contra_broker not in context.reference.session_brokers.values():
             raise self.refusal("ACCOUNT", f"there is no broker {terms.contra_broker}", self.name)
 
-    def _check_limits(self, terms: NewOrder) -> None:
+    def _check_limits(self, terms: Terms) -> None:
         limits, price, reference = self._limits(), limit_price(terms), self.ledger.reference_price()
         floor = (
             0 if reference is None else reference - percent_of(reference, limits.discount_percent)

@@ -3,12 +3,13 @@
 from typing import cast
 
 from exchange.core.boards.board import Board, limit_price
-from exchange.core.commands import NewCross, NewOrder
+from exchange.core.commands import NewCross
 from exchange.core.continuous import Book
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
 from exchange.core.permissions import permissions_needed
 from exchange.core.quotation import check_near_nominal
+from exchange.core.terms import Terms, terms_of
 from exchange.reference.calendar import SECOND
 from exchange.reference.prices import price_text
 from exchange.reference.rulebook import DirectRules
@@ -20,12 +21,14 @@ class DirectBoard(Board):
         self.banded = True
 
     def cross(self, deal: NewCross, book: Book | None) -> None:
-        ledger, context, price = self.ledger, self.ledger.context, limit_price(deal.sell)
+        ledger, context = self.ledger, self.ledger.context
+        bid, offer = terms_of(deal.buy), terms_of(deal.sell)
+        price = limit_price(offer)
         if not self.is_open(self.phase_name):
             raise self.wrong_phase(f"{self.name} trades")
         reported = cast(DirectRules, self.rules).report_minutes is not None
         concluded = min(deal.concluded, context.time) if reported else context.time
-        for permission in permissions_needed(deal.sell):
+        for permission in permissions_needed(offer):
             self.check_offered(permission)
         if context.rules.quotation is not None:
             nominal = ledger.statistics.last or ledger.reference_price()
@@ -38,17 +41,17 @@ class DirectBoard(Board):
                     f" {price_text(high) if high else 'any price'}"
                 )
                 raise self.refusal("BAND", f"{price_text(price)} is outside {bounds}", self.name)
-        ledger.check_cover(deal.sell.account, False, deal.sell.quantity, False)
-        if not context.is_foreign(deal.sell.account):
-            ledger.check_cover(deal.buy.account, True, deal.buy.quantity, False)
-        buy, sell = ledger.accept(deal.buy), ledger.accept(deal.sell)
+        ledger.check_cover(offer.account, False, offer.quantity, False)
+        if not context.is_foreign(offer.account):
+            ledger.check_cover(bid.account, True, bid.quantity, False)
+        buy, sell = ledger.accept(bid), ledger.accept(offer)
         ledger.trade(buy, sell, price, buy.leaves, self.kind).late = self._is_late(concluded)
         ledger.check_circuit_breaker()
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         raise self.refusal("ATTRIBUTE", f"the {self.name} board takes a NewOrderCross", self.name)
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         raise AssertionError("nothing rests on this board")
 
     def withdraw(self, order: Order) -> None:

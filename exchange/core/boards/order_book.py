@@ -7,13 +7,13 @@ from typing import cast
 
 from exchange.core import allocation, auction, quotation
 from exchange.core.boards.board import TIME_REACHED, Board, levels_of
-from exchange.core.commands import NewOrder
 from exchange.core.continuous import Book
 from exchange.core.ledger import Ledger
 from exchange.core.matching import shrink
 from exchange.core.order import Level, Order, by_priority
 from exchange.core.permissions import check_lifetime
 from exchange.core.stops import StopBook
+from exchange.core.terms import Terms
 from exchange.reference.rulebook import OrderBookRules
 
 
@@ -21,7 +21,6 @@ class OrderBookBoard(Board):
     def __init__(self, name: str, ledger: Ledger) -> None:
         self.book = Book(ledger, ledger.context.trade_kinds[name])
         self.stops = StopBook()
-        self._quoted = False
         # Pre-close orders, until their session.
         self.dormant: dict[int, Order] = {}
         super().__init__(name, ledger)
@@ -32,10 +31,9 @@ class OrderBookBoard(Board):
         super().configure()
         rules = cast(OrderBookRules, self.rules)
         self.odd_lots = rules.odd_lots
-        self._quoted = self.ledger.context.rules.quotation is not None
         self.book.configure(self.kind, rules.minimum_fill)
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         ledger = self.ledger
         self.check_entry(terms)
         check_lifetime(ledger.context, terms)
@@ -47,7 +45,7 @@ class OrderBookBoard(Board):
         )
         self._place(order, terms.minimum_fill)
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         """CSE 2022 rule 11.2. Only a smaller quantity keeps the order's place."""
         ledger, before = self.ledger, order.terms
         self.check_phase("amend", terms.market_maker)
@@ -146,27 +144,23 @@ class OrderBookBoard(Board):
     def _in_call(self) -> bool:
         return self.phase.matching == "call" and self.is_open(self.phase_name)
 
-    def _check_price(self, terms: NewOrder) -> None:
+    def _check_price(self, terms: Terms) -> None:
         ledger, price, buying = self.ledger, terms.price, terms.side == "buy"
-        rules = ledger.context.rules
+        rules = ledger.context.quotation
         if price is None:
-            if (
-                terms.order_type == "market"
-                and not self.awaits_auction
-                and self.book.lacks_market(buying)
-            ):
-                raise self.refusal(
-                    "ATTRIBUTE", "there is no order on the other side", "market_order"
-                )
-        elif rules.quotation is not None:
-            quotation.check_near_nominal(price, self.nominal_price(), rules.quotation)
+            trades_now = terms.order_type == "market" and not self.awaits_auction
+            if trades_now and self.book.lacks_market(buying):
+                cause = "there is no order on the other side"
+                raise self.refusal("ATTRIBUTE", cause, "market_order")
+        elif rules is not None:
+            quotation.check_near_nominal(price, self.nominal_price(), rules)
             if not self.awaits_auction:
                 own, opposite = self.book.side(buying), self.book.side(not buying)
-                quotation.check_quote(ledger, terms, own, opposite, rules.quotation)
+                quotation.check_quote(ledger, terms, own, opposite, rules)
 
     def _place(self, order: Order, minimum_fill: int | None) -> None:
         trades = self.ledger.trade_count
-        if self._quoted and order.terms.price is not None:
+        if self.ledger.context.quotation is not None and order.terms.price is not None:
             self.ledger.statistics.note_quote(order.terms.price)
         if order.unelected or order.dormant:
             self.ledger.stamp(order)

@@ -3,11 +3,12 @@
 from typing import cast
 
 from exchange.core.boards.board import BlockBoard, levels_of, limit_price
-from exchange.core.commands import ExtendAon, NewOrder
+from exchange.core.commands import ExtendAon
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
 from exchange.core.permissions import permissions_needed
 from exchange.core.records import BoardState, Parcel
+from exchange.core.terms import Terms
 from exchange.reference.calendar import SECOND
 from exchange.reference.prices import price_text, to_units
 from exchange.reference.rulebook import TwoSidedBlockRules
@@ -43,7 +44,7 @@ class TwoSidedBlockBoard(BlockBoard):
             self._parcel()
         self._end_all("the exchange has withdrawn the block")
 
-    def enter(self, terms: NewOrder) -> None:
+    def enter(self, terms: Terms) -> None:
         for permission in permissions_needed(terms):
             self.check_offered(permission)
         parcel, standing = self.parcel, self.orders.get(terms.side)
@@ -64,7 +65,7 @@ class TwoSidedBlockBoard(BlockBoard):
         elif parcel is not None and parcel.closing:
             self.ledger.set_deadline(order, parcel.closing)
 
-    def amend(self, order: Order, terms: NewOrder) -> None:
+    def amend(self, order: Order, terms: Terms) -> None:
         raise self.refusal("ATTRIBUTE", "an AON order cannot be amended", self.name)
 
     def withdraw(self, order: Order) -> None:
@@ -122,7 +123,7 @@ class TwoSidedBlockBoard(BlockBoard):
     def load(self, state: BoardState) -> None:
         self.parcel = cast(Parcel, state)
 
-    def _check_cover(self, terms: NewOrder, beaten: Order | None) -> None:
+    def _check_cover(self, terms: Terms, beaten: Order | None) -> None:
         """What the beaten order has set aside is free for the one that replaces it."""
         self._set_aside(beaten, -1)
         try:
@@ -134,7 +135,7 @@ class TwoSidedBlockBoard(BlockBoard):
         if order is not None:
             self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
 
-    def _check_initial(self, terms: NewOrder) -> None:
+    def _check_initial(self, terms: Terms) -> None:
         value, least = limit_price(terms) * terms.quantity, to_units(self._rules().value_above)
         days = self.ledger.context.market_days[: self._rules().market_days]
         if value <= least:
@@ -158,7 +159,7 @@ class TwoSidedBlockBoard(BlockBoard):
                 cause = "a first order is waiting for its own contra broker, at its own price"
                 raise self.refusal("ELIGIBILITY", cause, "aon_contra")
 
-    def _check_bid(self, parcel: Parcel, terms: NewOrder) -> None:
+    def _check_bid(self, parcel: Parcel, terms: Terms) -> None:
         context, standing, cut_off = (
             self.ledger.context,
             self.orders[terms.side].terms,
