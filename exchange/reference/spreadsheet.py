@@ -2,18 +2,34 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 _FORMULA = re.compile(r"\s*[-=+@]")
+_FORMULA_IN_LINE = re.compile(f",{_FORMULA.pattern}")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
-def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
-        writer.writerows([_inert(cell) for cell in row] for row in rows)
+        for row in rows:
+            if line := _plain_line(row):
+                file.write(f"{line}\n")
+            else:
+                writer.writerow(map(_inert, row))
+
+
+def _plain_line(row: Sequence[Any]) -> str | None:
+    """A row of text that needs no quotes or guards. Judging it whole is far quicker."""
+    try:
+        line = ",".join(row)
+    except TypeError:
+        return None
+    special = line.count(",") >= len(row) or '"' in line or "\n" in line or "\r" in line
+    return None if special or _FORMULA_IN_LINE.search(f",{line}") else line
 
 
 def _inert(cell: object) -> object:
