@@ -1,4 +1,4 @@
-"""A market day's reports, as CSV files."""
+"""A market day's reports, as CSV files. The long ones are written a row at a time."""
 
 import asyncio
 from collections import Counter, defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 
 from msgspec.structs import astuple
@@ -13,6 +14,7 @@ from msgspec.structs import astuple
 from exchange.core.commands import OperatorAction
 from exchange.core.listing import Listing
 from exchange.core.market import Market
+from exchange.core.statistics import Trade, TradeStatus
 from exchange.gateway.execution_report import trade_id
 from exchange.journal.frames import JournalError
 from exchange.log import log
@@ -20,6 +22,7 @@ from exchange.operations.views import optional_price
 from exchange.reference.bonds import accrued_interest
 from exchange.reference.calendar import Calendar
 from exchange.reference.prices import price_text
+from exchange.reference.records import Security
 from exchange.reference.spreadsheet import write_csv
 from exchange.venue import order_trail
 from exchange.venue.records import decode_batch
@@ -41,110 +44,137 @@ _HEADINGS = {
 }
 
 
+class _Traded:
+    """A security's trades as they stand now. Only a trade's status can change afterwards."""
+
+    def __init__(self, listing: Listing) -> None:
+        self.security = listing.ledger.security
+        self._trades = listing.ledger.statistics.trades.copy()
+        self._statuses = [trade.status for trade in self._trades]
+
+    def __iter__(self) -> Iterator[tuple[Trade, TradeStatus]]:
+        return zip(self._trades, self._statuses, strict=True)
+
+
 class DayReports:
     """Takes its figures from the market at once, so that the writing can be left to a thread."""
 
     def __init__(self, market: Market, end: int) -> None:
-        self.day: date = market.context.market_days[0]
-        self._rules = market.context.rules
-        self._calendar = Calendar(self._rules, ())
         context = market.context
+        self._day = context.market_days[0]
+        self._home_currency = context.rules.currency
+        local = Calendar(context.rules, ()).local
+        # The reports and trades of one turn share a time.
+        self._time = lru_cache(maxsize=1)(lambda instant: local(instant).isoformat())
         # A day runs until the next one starts, so that nothing falls between two.
-        self._start, self._end = context.history[0].time if context.day_number > 1 else 0, end
-        listed = [one for one in market.listings.values() if one.status() != "delisted"]
-        every = list(market.listings.values())
-        self._rows: dict[str, Iterable[Row]] = {
-            "trade-summary": [self._summary(one) for one in listed if not one.is_debt],
-            "closing-prices": [self._closing(one) for one in listed],
-            "trades": [row for one in every for row in self._trades(one)],
-            "settlement": sorted(row for one in every for row in self._obligations(one)),
-            "fees": [
-                (self._time(fee.time), fee.broker, one.symbol, price_text(fee.amount), fee.reason)
-                for one in every
-                for fee in one.ledger.fees
-                if fee.time >= self._start
-            ],
-        }
+        self._start = context.history[0].time if context.day_number > 1 else 0
+        self._end = end
+        listings = market.listings.values()
+        listed = [listing for listing in listings if listing.status() != "delisted"]
+        self._summaries = [self._summary(listing) for listing in listed if not listing.is_debt]
+        self._closing_prices = [self._closing_price(listing) for listing in listed]
+        self._fees = [row for listing in listings for row in self._fees_in(listing)]
+        self._traded = [_Traded(listing) for listing in listings]
 
     def write(self, parent: Path, batches: order_trail.Batches) -> Path:
         """`batches` must cover the day."""
-        folder, actions = parent / str(self.day), list[Row]()
-
-        def noting_actions() -> Iterator[tuple[int, bytes]]:
-            for position, batch in batches:
-                for turn in decode_batch(batch) if b"/api/" in batch else ():
-                    actions.extend(
-                        (self._time(turn.time), *astuple(command))
-                        for command in turn.commands
-                        if isinstance(command, OperatorAction)
-                        and self._start <= turn.time < self._end
-                    )
-                yield position, batch
-
-        audit = (
-            (self._time(entry.time), *entry[1:])
-            for entry in order_trail.entries(noting_actions())
-            if self._start <= entry.time < self._end
-        )
+        obligations = (row for traded in self._traded for row in self._obligations(traded))
+        actions: list[Row] = []
+        reports: dict[str, Iterable[Row]] = {
+            "trade-summary": self._summaries,
+            "closing-prices": self._closing_prices,
+            "trades": (row for traded in self._traded for row in self._trades(traded)),
+            "settlement": sorted(obligations),
+            "fees": self._fees,
+            "order-audit": self._audit(self._noting_actions(batches, actions)),
+            # Last, because the audit's pass fills it, and because it marks the set as whole.
+            "operator-actions": actions,
+        }
+        folder = parent / str(self._day)
         folder.mkdir(parents=True, exist_ok=True)
-        for name, rows in (
-            self._rows | {"order-audit": audit, "operator-actions": actions}
-        ).items():
+        draft = folder / "draft.tmp"
+        for name, rows in reports.items():
             heading = _HEADINGS[name]
-            if self._rules.currency != "LKR":
-                heading = heading.replace("Rs.", "Rs").replace("Rs", self._rules.currency)
-            write_csv(folder / "draft.tmp", heading.split(","), rows)
-            (folder / "draft.tmp").replace(folder / f"{name}.csv")
+            if self._home_currency != "LKR":
+                heading = heading.replace("Rs.", "Rs").replace("Rs", self._home_currency)
+            write_csv(draft, heading.split(","), rows)
+            draft.replace(folder / f"{name}.csv")
         return folder
 
     def _summary(self, listing: Listing) -> Row:
         day, security = listing.ledger.statistics, listing.ledger.security
-        was, close = day.previous_close, day.close or day.last or day.previous_close
+        previous = day.previous_close
+        close = day.close or day.last or previous
         change = ("", "")
-        if was and close:
-            sign, percent = "-" * (close < was), Decimal(close - was) * 100 / was
-            change = (sign + price_text(abs(close - was)), f"{percent:.2f}")
-        prices = map(optional_price, (was, day.open, day.high, day.low, close))
-        return (security.name, security.symbol, day.volume, day.count, *prices, *change, self.day)
+        if previous and close:
+            percent = Decimal(close - previous) * 100 / previous
+            change = (price_text(close - previous), f"{percent:.2f}")
+        prices = map(optional_price, (previous, day.open, day.high, day.low, close))
+        return (security.name, security.symbol, day.volume, day.count, *prices, *change, self._day)
 
-    def _closing(self, listing: Listing) -> Row:
-        day = listing.ledger.statistics
+    def _closing_price(self, listing: Listing) -> Row:
+        day, currency = listing.ledger.statistics, self._currency(listing.ledger.security)
         prices = map(optional_price, (day.previous_close, day.close, day.vwap()))
-        return (
-            listing.symbol,
-            self._currency(listing),
-            *prices,
-            day.volume,
-            price_text(day.turnover),
-        )
+        return (listing.symbol, currency, *prices, day.volume, price_text(day.turnover))
 
-    def _trades(self, listing: Listing) -> Iterator[Row]:
-        for trade in listing.ledger.statistics.trades:
-            deal = (listing.symbol, trade.kind.board, price_text(trade.price), trade.quantity)
-            buy, sell = ((o.terms.broker, o.terms.account, o.id) for o in (trade.buy, trade.sell))
-            name, time = trade_id(listing.symbol, trade), self._time(trade.time)
-            yield (name, time, *deal, *buy, *sell, trade.settles_on, trade.status)
+    def _fees_in(self, listing: Listing) -> Iterator[Row]:
+        for fee in listing.ledger.fees:
+            if fee.time >= self._start:
+                amount = price_text(fee.amount)
+                yield (self._time(fee.time), fee.broker, listing.symbol, amount, fee.reason)
 
-    def _obligations(self, listing: Listing) -> Iterator[tuple[object, ...]]:
-        """From the day's trades. A broker receives what is positive, and delivers the rest."""
+    def _trades(self, traded: _Traded) -> Iterator[Row]:
+        """All text, which `write_csv` takes fastest."""
+        symbol = traded.security.symbol
+        for trade, status in traded:
+            name, time = trade_id(symbol, trade), self._time(trade.time)
+            deal = (symbol, trade.kind.board, price_text(trade.price), str(trade.quantity))
+            buy = (trade.buy.terms.broker, trade.buy.terms.account, str(trade.buy.id))
+            sell = (trade.sell.terms.broker, trade.sell.terms.account, str(trade.sell.id))
+            yield (name, time, *deal, *buy, *sell, str(trade.settles_on), status)
+
+    def _obligations(self, traded: _Traded) -> Iterator[tuple[object, ...]]:
+        """A broker receives what is positive, and delivers the rest."""
+        security = traded.security
         totals: dict[tuple[str, date], Counter[str]] = defaultdict(Counter)
-        for trade in listing.ledger.statistics.trades:
-            if trade.status not in ("cancelled", "failed"):
-                money, due = trade.price * trade.quantity, trade.settles_on
-                if listing.is_debt:
-                    money += accrued_interest(listing.ledger.security, due, trade.quantity)
-                totals[trade.buy.terms.broker, due].update(bought=trade.quantity, money=-money)
-                totals[trade.sell.terms.broker, due].update(sold=trade.quantity, money=money)
+        for trade, status in traded:
+            if status in ("cancelled", "failed"):
+                continue
+            due, money = trade.settles_on, trade.price * trade.quantity
+            if security.kind == "debt":
+                money += accrued_interest(security, due, trade.quantity)
+            buyer = totals[trade.buy.terms.broker, due]
+            buyer["bought"] += trade.quantity
+            buyer["money"] -= money
+            seller = totals[trade.sell.terms.broker, due]
+            seller["sold"] += trade.quantity
+            seller["money"] += money
         for (broker, due), total in totals.items():
-            bought, sold, money = total["bought"], total["sold"], total["money"]
-            net = (bought - sold, "-" * (money < 0) + price_text(abs(money)))
-            yield (broker, due, self._currency(listing), listing.symbol, bought, sold, *net)
+            bought, sold = total["bought"], total["sold"]
+            net = (bought - sold, price_text(total["money"]))
+            yield (broker, due, self._currency(security), security.symbol, bought, sold, *net)
 
-    def _currency(self, listing: Listing) -> str:
-        return listing.ledger.security.currency or self._rules.currency
+    def _audit(self, batches: order_trail.Batches) -> Iterator[Row]:
+        for entry in order_trail.entries(batches):
+            if self._start <= entry.time < self._end:
+                yield (self._time(entry.time), *entry[1:])
 
-    def _time(self, instant: int) -> str:
-        return self._calendar.local(instant).isoformat()
+    def _noting_actions(
+        self, batches: order_trail.Batches, actions: list[Row]
+    ) -> order_trail.Batches:
+        """Passes the batches on, so that the journal is read only once."""
+        for position, batch in batches:
+            if b"/api/" in batch:
+                actions += [
+                    (self._time(turn.time), *astuple(command))
+                    for turn in decode_batch(batch)
+                    for command in turn.commands
+                    if isinstance(command, OperatorAction) and self._start <= turn.time < self._end
+                ]
+            yield position, batch
+
+    def _currency(self, security: Security) -> str:
+        return security.currency or self._home_currency
 
 
 async def write_day(parent: Path, venue: Sequencer, again: bool) -> None:
@@ -154,10 +184,13 @@ async def write_day(parent: Path, venue: Sequencer, again: bool) -> None:
     """
     context, actions = venue.market.context, venue.market.registers.state.actions
     acted = actions and actions[-1][0] >= context.history[-1].time
-    if again and not acted and (parent / f"{context.market_days[0]}/operator-actions.csv").exists():
+    last_report = parent / str(context.market_days[0]) / "operator-actions.csv"
+    if again and not acted and last_report.exists():
         return
     await venue.flush()
-    reports = DayReports(venue.market, venue.time + (not again))
+    # What happens at the instant of the close is this day's, and at the next start the next day's.
+    end = venue.time if again else venue.time + 1
+    reports = DayReports(venue.market, end)
     batches = venue.journal.archive(venue.committer.day_position)
 
     def write() -> None:

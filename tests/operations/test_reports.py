@@ -1,3 +1,4 @@
+import csv
 import json
 import re
 import shutil
@@ -47,6 +48,21 @@ def test_the_close_writes_the_days_reports_and_export_writes_them_again(own_engi
     run_exchange("init", tmp_path / "next", "--securities", summary)
     listed = json.loads(run_exchange("check", tmp_path / "next", "--json").stdout)["securities"]
     assert (listed[0]["symbol"], listed[0]["previous_close"]) == ("ABC", "99.00")
+
+
+def test_a_report_sent_anew_after_a_reset_is_audited_once(own_engine):
+    v = own_engine()
+    v.ask("B1", "D", f'11=caf\xc3\xa9,"17=1"|1=A1|55=ABC|54=1|38=3|40=2|44=99|60={utc()}|')
+    v.clients.pop("B1").log_out()
+    v.sell(1, 99)
+    v.sell(1, 99)
+    v.post("/brokers/B1/block")
+    v.post("/sessions/B1/reset")
+    v.clock("18:00")
+    with (v.data / "reports/2022-03-07/order-audit.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["session"] == "B1"]
+    assert [row["event"] for row in rows] == ["accepted", "fill", "fill", "cancelled"]
+    assert {row["client_id"] for row in rows} == {'café,"17=1"'}
 
 
 def test_an_orders_history_is_found_by_any_of_its_names_on_a_later_day(venue):
