@@ -16,7 +16,8 @@ _FACE = 100
 _USUAL_COUPONS = 2
 _HALVINGS = 40
 # The yields that can be entered or shown, as fractions.
-LOWEST_YIELD, HIGHEST_YIELD = Decimal("-0.5"), Decimal(10)
+LOWEST_YIELD = Decimal("-0.5")
+HIGHEST_YIELD = Decimal(10)
 
 
 class _Period:
@@ -37,9 +38,8 @@ class _Period:
         self.to_next = Decimal((end - settlement).days) / length
 
     def _coupon_date(self, maturity: date, back: int) -> date:
-        year, month = divmod(
-            maturity.year * 12 + maturity.month - 1 - back * 12 // self.per_year, 12
-        )
+        months_back = back * 12 // self.per_year
+        year, month = divmod(maturity.year * 12 + maturity.month - 1 - months_back, 12)
         last = monthrange(year, month + 1)[1]
         at_month_end = maturity.day == monthrange(maturity.year, maturity.month)[1]
         return date(year, month + 1, last if at_month_end else min(maturity.day, last))
@@ -65,11 +65,15 @@ def price_at_yield(bond: Security, settlement: date, annual_yield: int, tick: in
 @lru_cache(maxsize=10_000)
 def yield_at_price(bond: Security, settlement: date, price: int) -> int | None:
     """None for a price so far out that its yield is beyond the range."""
-    period, wanted = _Period(bond, settlement), Decimal(price) / SCALE
+    period = _Period(bond, settlement)
+    wanted = Decimal(price) / SCALE
     low, high = LOWEST_YIELD, HIGHEST_YIELD
     if not period.clean_price(high) <= wanted <= period.clean_price(low):
         return None
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if period.clean_price(middle) > wanted else (low, middle)
+        if period.clean_price(middle) > wanted:
+            low = middle
+        else:
+            high = middle
     return round(low * SCALE)

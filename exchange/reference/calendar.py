@@ -39,18 +39,20 @@ class Calendar:
     def market_days(self, first: date, count: int) -> list[date]:
         """The first `count` market days on or after `first`."""
         days: list[date] = []
+        day = first
         while len(days) < count:
-            if (
-                first.weekday() not in self._weekend
-                and first not in self._holidays
-                and first not in self._declared
-            ):
-                days.append(first)
-            first += _DAY
+            if self.is_market_day(day):
+                days.append(day)
+            day += _DAY
         return days
 
-    def instant(self, day: date, clock_time: time = time.min) -> int:
-        return _microseconds(datetime.combine(day, clock_time, self.zone))
+    def is_market_day(self, day: date) -> bool:
+        if day.weekday() in self._weekend:
+            return False
+        return day not in self._holidays and day not in self._declared
+
+    def instant(self, day: date, at: time = time.min) -> int:
+        return _microseconds(datetime.combine(day, at, self.zone))
 
     def local(self, instant: int) -> datetime:
         return (_EPOCH + timedelta(microseconds=instant)).astimezone(self.zone)

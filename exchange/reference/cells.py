@@ -74,13 +74,15 @@ def number(cell: Cell, mark: Mark) -> Decimal:
 
 
 def count(cell: Cell, mark: Mark) -> int:
-    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) <= MAX_DIGITS:
-        return int(cell)
-    if isinstance(cell, str) and mark != "," and re.fullmatch(r"[1-9]\d{0,2}\.000", cell):
-        mark = None
-    # In a whole number, 1,000 can only be a thousand; 1.000 still depends on the file.
-    grouped = isinstance(cell, str) and mark != "," and "." not in cell
-    value = parse_scaled(format(number(cell, "." if grouped else mark), "f"), 0)
+    if isinstance(cell, str):
+        if cell.isascii() and cell.isdigit() and len(cell) <= MAX_DIGITS:
+            return int(cell)
+        # In a whole number, 1,000 can only be a thousand; 1.000 still depends on the file.
+        if mark != "," and "." not in cell:
+            mark = "."
+        elif mark != "," and re.fullmatch(r"[1-9]\d{0,2}\.000", cell):
+            mark = None
+    value = parse_scaled(format(number(cell, mark), "f"), 0)
     if value < 0:
         raise ValueError("is negative")
     return value
@@ -105,9 +107,8 @@ def percent(cell: Cell, mark: Mark) -> Decimal:
     if not 0 <= value <= 100:
         raise ValueError("is not between 0 and 100")
     if isinstance(cell, Decimal) and 0 < value <= 1:
-        raise ValueError(
-            f"could mean {value}% or {value * 100:g}%; type it as text, with its % sign"
-        )
+        meanings = f"{value}% or {value * 100:g}%"
+        raise ValueError(f"could mean {meanings}; type it as text, with its % sign")
     return value
 
 
@@ -136,10 +137,11 @@ def currency(cell: Cell, _: Mark) -> str:
 def day(cell: Cell, _: Mark) -> date:
     """Year first, or with the month's name. 01/02/2030 is read only where it has one meaning."""
     written = re.sub(r"[ T]00:00(:00)?$", "", text(cell))
+    parts = re.sub(r"[-/., ]+", " ", written)
     found = set()
     for form in _DATE_FORMS:
         with suppress(ValueError):
-            found.add(datetime.strptime(re.sub(r"[-/., ]+", " ", written), form).date())
+            found.add(datetime.strptime(parts, form).date())
     if len(found) > 1:
         raise ValueError(f"could mean {' or '.join(sorted(map(str, found)))}; write the year first")
     if not found or not 1900 < min(found).year < 2200:

@@ -28,7 +28,7 @@ _HEADINGS = {
     "coupons_per_year": "coupons per year",
     "maturity": "maturity, maturity date",
 }
-_RANKED = {name: [column_key(h) for h in text.split(",")] for name, text in _HEADINGS.items()}
+_RANKED = {name: list(map(column_key, text.split(","))) for name, text in _HEADINGS.items()}
 _KNOWN = {key for keys in _RANKED.values() for key in keys}
 # Exchanges fill these with words of their own, so they count only when every word is ours.
 _OUR_WORDS = (
@@ -68,31 +68,32 @@ def read_exchange_list(path: Path, notes: list[Fault]) -> ExchangeList:
         cause = f"no column holds the symbol; head it with one of: {_HEADINGS['symbol']}"
         raise FolderError(Fault(str(path), sheet.header_line, cause))
     columns = {name: found[0] for name, found in choices.items()}
-    rows = [_tidy(row, choices) for row in _without_footnotes(sheet, notes)]
+    rows = [(line, _best_figures(row, choices)) for line, row in _without_footnotes(sheet, notes)]
     sheet = replace(sheet, rows=rows)
     for name in _OUR_WORDS:
         key = column_key(name)
         if key in keys and _all_readable(sheet, keys.index(key), SECURITIES.columns[name]):
             columns[name] = keys.index(key)
-
     for name, spellings in _ELIGIBLE.items():
-        for index in [index for index, key in enumerate(keys) if key in spellings]:
-            columns[name] = index
-            for _, row in rows:
-                row += [""] * (index + 1 - len(row))
-                row[index] = "no" if cells.text(row[index]).lower() in ("y", "yes") else "yes"
+        for index, key in enumerate(keys):
+            if key in spellings:
+                columns[name] = index
+                _invert_flags(sheet, index)
 
     faults: list[Fault] = []
     securities = list(read_rows(sheet, SECURITIES, columns, faults).values())
-    if faults or not securities:
-        raise FolderError(*faults or [Fault(str(path), sheet.header_line, "lists no securities")])
+    if faults:
+        raise FolderError(*faults)
+    if not securities:
+        raise FolderError(Fault(str(path), sheet.header_line, "lists no securities"))
     headings = [cells.text(heading) for heading in sheet.header]
-    used = {
-        name: [headings[i] for i in (choices[name] if _falls_back(name) else [index])]
-        for name, index in columns.items()
-    }
+    used = {}
+    for name, index in columns.items():
+        sources = choices[name] if _falls_back(name) else [index]
+        used[name] = [headings[source] for source in sources]
     taken = {heading for found in used.values() for heading in found}
-    return ExchangeList(securities, used, [h for h in headings if h and h not in taken])
+    unused = [heading for heading in headings if heading and heading not in taken]
+    return ExchangeList(securities, used, unused)
 
 
 def _falls_back(name: str) -> bool:
@@ -117,15 +118,20 @@ def _without_footnotes(sheet: Sheet, notes: list[Fault]) -> list[Row]:
     return rows
 
 
-def _tidy(numbered: Row, choices: dict[str, list[int]]) -> Row:
+def _best_figures(row: list[Cell], choices: dict[str, list[int]]) -> list[Cell]:
     """A dash or a zero is no figure: the next best column fills in, as for an untraded security."""
-    line, row = numbered
     row = list(row)
     for name, found in choices.items():
         if _falls_back(name) and found[0] < len(row):
             figures = (row[i] for i in found if i < len(row) and _is_figure(row[i]))
             row[found[0]] = next(figures, "")
-    return line, row
+    return row
+
+
+def _invert_flags(sheet: Sheet, index: int) -> None:
+    for _, row in sheet.rows:
+        row += [""] * (index + 1 - len(row))
+        row[index] = "no" if cells.text(row[index]).lower() in ("y", "yes") else "yes"
 
 
 def _is_figure(cell: Cell) -> bool:

@@ -5,6 +5,9 @@ from difflib import get_close_matches
 
 from msgspec import Struct
 
+# A longer list of choices would bury the cause.
+MOST_CHOICES = 25
+
 
 class Fault(Struct, frozen=True):
     file: str
@@ -29,4 +32,4 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     if close := get_close_matches(word.lower(), choices, n=1):
         return f"; did you mean {close[0]}?"
-    return f"; use one of {', '.join(choices)}" if 0 < len(choices) <= 25 else ""
+    return f"; use one of {', '.join(choices)}" if 0 < len(choices) <= MOST_CHOICES else ""

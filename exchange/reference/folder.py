@@ -7,7 +7,7 @@ from typing import Generic
 from msgspec import structs
 
 from exchange.reference.calendar import clock_time
-from exchange.reference.faults import Fault, FolderError, suggest
+from exchange.reference.faults import MOST_CHOICES, Fault, FolderError, suggest
 from exchange.reference.records import (
     Account,
     OpeningBalance,
@@ -34,9 +34,8 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 def load_folder(folder: Path, notes: list[Fault] | None = None) -> VenueFolder:
     """Raises FolderError with every fault. What is only worth a look is added to `notes`."""
     if not folder.is_dir():
-        raise FolderError(
-            Fault(str(folder), None, "is not a folder; make one with `exchange init`")
-        )
+        cause = "is not a folder; make one with `exchange init`"
+        raise FolderError(Fault(str(folder), None, cause))
     notes = [] if notes is None else notes
     faults: list[Fault] = []
     try:
@@ -124,6 +123,8 @@ class _Names:
 
 
 class _Rows(Generic[Record]):
+    """One table's good rows, by line."""
+
     def __init__(
         self,
         folder: Path,
@@ -192,7 +193,7 @@ def _unknown_names(rows: _Rows[Record], column: str, names: _Names, source: str)
     for line, record in rows.by_line.items():
         name = getattr(record, column)
         if name not in names.exact:
-            hint = suggest(name, names.exact) if len(names.exact) <= 25 else ""
+            hint = suggest(name, names.exact) if len(names.exact) <= MOST_CHOICES else ""
             yield rows.fault(line, f"{column} {name!r} is not in {source}{hint}")
 
 
@@ -202,6 +203,5 @@ def _respelt_twins(holdings: _Rows[OpeningBalance]) -> Iterator[Fault]:
     for line, holding in holdings.by_line.items():
         first = first_lines.setdefault((holding.account, holding.symbol), line)
         if first != line:
-            yield holdings.fault(
-                line, f"{holding.account} {holding.symbol} is already on line {first}"
-            )
+            cause = f"{holding.account} {holding.symbol} is already on line {first}"
+            yield holdings.fault(line, cause)

@@ -30,6 +30,7 @@ partitions = 2
 # trip_percent = 0             # 0 turns the circuit breaker off
 # schedule.close = "16:30"
 """
+_OUR_FILES = {"venue", "securities", "sessions", "accounts", "holdings", "agreements"}
 _ALWAYS = ("symbol", "name", "previous_close", "lot", "issued", "status")
 _PRICES = ("previous_close", "tick", "issue_price")
 
@@ -42,13 +43,6 @@ def sample_securities(rulebook: str) -> list[Security]:
     return [one for one in samples if one.kind in kinds and (rules.eligibility or not one.currency)]
 
 
-def _source(rulebook: str) -> Path:
-    try:
-        return rulebook_path(rulebook, Path.cwd())
-    except ValueError as error:
-        raise FolderError(Fault("--rulebook", None, str(error))) from None
-
-
 def write_folder(
     folder: Path,
     rulebook: str,
@@ -56,45 +50,59 @@ def write_folder(
     brokers: dict[str, str] = SAMPLE_BROKERS,
 ) -> None:
     source = _source(rulebook)
-    home = read_rulebook(source).currency
-    name = source.stem if source.parent == RULEBOOKS else str(source.resolve())
-    comp_id = re.sub("[^A-Z0-9]", "", source.stem.partition("-")[0].upper()) or "EX"
-    ours = {"venue", "securities", "sessions", "accounts", "holdings", "agreements"}
+    home_currency = read_rulebook(source).currency
     for path in folder.iterdir() if folder.is_dir() else ():
-        if path.stem.lower() in ours:
+        if path.stem.lower() in _OUR_FILES:
             raise FolderError(Fault(str(path), None, "already exists; choose a new folder"))
-
     folder.mkdir(parents=True, exist_ok=True)
-    settings = _SETTINGS.format(rulebook=json.dumps(name, ensure_ascii=False), comp_id=comp_id)
-    (folder / "venue.toml").write_text(settings, encoding="utf-8")
-    rows, usual = (
-        [security_fields(security) for security in securities],
-        security_fields(Security("")),
-    )
-    columns = [
-        name for name in usual if name in _ALWAYS or any(row[name] != usual[name] for row in rows)
-    ]
-    write_csv(folder / "securities.csv", columns, ([row[name] for name in columns] for row in rows))
-    first = next(iter(brokers))
-    sessions = [(broker, broker, "trading") for broker in brokers]
-    sessions += [("DROPCOPY1", first, "drop_copy"), ("MARKETDATA1", first, "market_data")]
-    write_csv(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
-    flags = ("foreign", "qualified", "custodian", "house")
-    accounts = [(account, broker, "no", "yes", "no", "yes") for broker, account in brokers.items()]
-    accounts += [
-        (f"F{account}", broker, "yes", "no", "yes", "no") for broker, account in brokers.items()
-    ]
-    write_csv(folder / "accounts.csv", ("account", "broker", *flags), accounts)
-    write_csv(folder / "agreements.csv", ("broker", "counterparty"), combinations(brokers, 2))
-    holdings = (
-        (account if s.currency in (None, home) else f"F{account}", s.symbol, OPENING_BALANCE)
-        for account in brokers.values()
-        for s in securities
-    )
+    _write_settings(folder, source)
+    _write_securities(folder, securities)
+    _write_members(folder, brokers)
+    holdings = []
+    for house in brokers.values():
+        for security in securities:
+            account = house if security.currency in (None, home_currency) else f"F{house}"
+            holdings.append((account, security.symbol, OPENING_BALANCE))
     write_csv(folder / "holdings.csv", ("account", "symbol", "quantity"), holdings)
 
 
 def security_fields(security: Security) -> dict[str, object]:
     """By column, with prices as decimal text."""
-    values = {name: getattr(security, name) for name in SECURITIES.columns}
-    return {name: price_text(v) if v and name in _PRICES else v for name, v in values.items()}
+    fields = {name: getattr(security, name) for name in SECURITIES.columns}
+    return fields | {name: price_text(fields[name]) for name in _PRICES if fields[name]}
+
+
+def _source(rulebook: str) -> Path:
+    try:
+        return rulebook_path(rulebook, Path.cwd())
+    except ValueError as error:
+        raise FolderError(Fault("--rulebook", None, str(error))) from None
+
+
+def _write_settings(folder: Path, source: Path) -> None:
+    name = source.stem if source.parent == RULEBOOKS else str(source.resolve())
+    comp_id = re.sub("[^A-Z0-9]", "", source.stem.partition("-")[0].upper()) or "EX"
+    settings = _SETTINGS.format(rulebook=json.dumps(name, ensure_ascii=False), comp_id=comp_id)
+    (folder / "venue.toml").write_text(settings, encoding="utf-8")
+
+
+def _write_securities(folder: Path, securities: Sequence[Security]) -> None:
+    rows = [security_fields(security) for security in securities]
+    columns = [
+        name
+        for name, default in security_fields(Security("")).items()
+        if name in _ALWAYS or any(row[name] != default for row in rows)
+    ]
+    write_csv(folder / "securities.csv", columns, ([row[name] for name in columns] for row in rows))
+
+
+def _write_members(folder: Path, brokers: dict[str, str]) -> None:
+    first = next(iter(brokers))
+    sessions = [(broker, broker, "trading") for broker in brokers]
+    sessions += [("DROPCOPY1", first, "drop_copy"), ("MARKETDATA1", first, "market_data")]
+    write_csv(folder / "sessions.csv", ("comp_id", "broker", "role"), sessions)
+    columns = ("account", "broker", "foreign", "qualified", "custodian", "house")
+    houses = [(house, broker, "no", "yes", "no", "yes") for broker, house in brokers.items()]
+    clients = [(f"F{house}", broker, "yes", "no", "yes", "no") for broker, house in brokers.items()]
+    write_csv(folder / "accounts.csv", columns, houses + clients)
+    write_csv(folder / "agreements.csv", ("broker", "counterparty"), combinations(brokers, 2))

@@ -27,16 +27,22 @@ def revised(reference: Reference, revisions: Revisions) -> Reference:
 
 def carried_over(revisions: Revisions, folder: Reference) -> Reference:
     """At a restart. Where the folder has since spoken of the same thing, the folder wins."""
-    statuses: dict[str, str] = {one.symbol: one.status for one in folder.securities}
+    listed = {security.symbol for security in folder.securities}
     accounts = {account.account for account in folder.accounts}
-    securities = tuple(one for one in revisions.securities if one.symbol not in statuses)
-    for one in revisions.securities:
-        statuses[one.symbol] = one.status if one in securities else "taken over"
+    added = tuple(one for one in revisions.securities if one.symbol not in listed)
+    taken_over = listed.intersection(one.symbol for one in revisions.securities)
+    came_with = {security.symbol: security.status for security in (*folder.securities, *added)}
+    statuses = {
+        symbol: (original, status)
+        for symbol, (original, status) in revisions.statuses.items()
+        if symbol not in taken_over and came_with.get(symbol) == original
+    }
+    sessions = (one for one in revisions.sessions if one.comp_id not in folder.session_brokers)
     standing = replace(
         revisions,
-        securities=securities,
+        securities=added,
         accounts=tuple(one for one in revisions.accounts if one.account not in accounts),
-        sessions=tuple(s for s in revisions.sessions if s.comp_id not in folder.session_brokers),
-        statuses={s: pair for s, pair in revisions.statuses.items() if statuses.get(s) == pair[0]},
+        sessions=tuple(sessions),
+        statuses=statuses,
     )
     return revised(folder, standing)

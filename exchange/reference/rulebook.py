@@ -25,7 +25,8 @@ AccountFlag = Literal["foreign", "qualified", "custodian", "offshore"]
 Restriction = Literal["basel_iii", "foreign_currency", "foreign_issuer"]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 Positive = Annotated[int, Meta(gt=0, lt=10**12)]
-TimeOfDay = Annotated[str, Meta(pattern=r"^([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}$")]
+TIME_OF_DAY_PATTERN = r"^([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}$"
+TimeOfDay = Annotated[str, Meta(pattern=TIME_OF_DAY_PATTERN)]
 LONGEST_SETTLEMENT = 10
 # Phases belong to a track: the main one, or that of a board with hours of its own.
 MAIN = ""

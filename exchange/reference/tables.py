@@ -154,9 +154,8 @@ def read_rows(
         values, causes = _read_cells(given, table.columns, mark)
         causes += [f"{name} is empty" for name in required if name not in given]
         if _overflows(row, sheet.header):
-            causes = [
-                f"has a value under no heading; quote any value with {sheet.separator!r} in it"
-            ]
+            remedy = f"quote any value with {sheet.separator!r} in it"
+            causes = [f"has a value under no heading; {remedy}"]
         if _FOOTER.match(str(row[0])):
             causes = ["looks like a footer; remove the row"]
         if not causes:

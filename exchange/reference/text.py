@@ -69,5 +69,6 @@ def _code_page(data: bytes) -> str | None:
 
     words = b" ".join(re.findall(rb"(?:[\x80-\xff].?)+", data))
     best = from_bytes(words).best()
-    sure = best is not None and len(words) >= _BYTES_TO_JUDGE and best.coherence >= _COHERENT
-    return best.encoding if best is not None and sure else None
+    if best is None or len(words) < _BYTES_TO_JUDGE or best.coherence < _COHERENT:
+        return None
+    return best.encoding
