@@ -36,6 +36,15 @@ class Sheet:
     separator: str | None
 
 
+@dataclass(frozen=True)
+class _Reading:
+    """A workbook's sheet, or text under one separator: its rows as far as they could be read."""
+
+    rows: list[Row]
+    separator: str | None = None
+    fault: Fault | None = None
+
+
 @lru_cache(maxsize=1000)
 def column_key(heading: str) -> str:
     """`Previous Close`, `previous-close` and `PreviousClose` are one heading."""
@@ -45,57 +54,53 @@ def column_key(heading: str) -> str:
 
 def read_sheet(path: Path, known: Callable[[str], bool], notes: list[Fault]) -> Sheet:
     """The header is the early row with the most known headings, under whichever separator."""
-    best: tuple[int, list[Row], str | None] | None = None
-    best_score = 0
-    for rows, separator in _readings(path, notes):
-        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+    best: _Reading | None = None
+    best_score = header_index = 0
+    first_fault = None
+    for reading in _readings(path, notes):
+        first_fault = first_fault or reading.fault
+        for index, (_, cells) in enumerate(reading.rows[:_HEADER_WITHIN]):
             score = sum(known(str(cell)) for cell in cells)
             if score > best_score:
-                best, best_score = (index, rows, separator), score
+                best, best_score, header_index = reading, score, index
     if best is None:
-        raise FolderError(Fault(str(path), 1, "has no header row that names its columns"))
-    index, rows, separator = best
-    line, header = rows[index]
-    body = [row for row in rows[index + 1 :] if row[1] != header]
-    return Sheet(path, line, [str(cell) for cell in header], body, separator)
+        cause = "has no header row that names its columns"
+        raise FolderError(first_fault or Fault(str(path), 1, cause))
+    if best.fault is not None:
+        raise FolderError(best.fault)
+    line, header = best.rows[header_index]
+    body = [row for row in best.rows[header_index + 1 :] if row[1] != header]
+    return Sheet(path, line, [str(cell) for cell in header], body, best.separator)
 
 
-def _readings(path: Path, notes: list[Fault]) -> Iterator[tuple[list[Row], str | None]]:
+def _readings(path: Path, notes: list[Fault]) -> Iterator[_Reading]:
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
-        for rows in _workbook_sheets(data, path):
-            yield rows, None
+        yield from map(_Reading, _workbook_sheets(data, path))
         return
     text = decode(data, path, notes)
-    broken: list[FolderError] = []
     # The most frequent separator goes first, so that it wins a tie.
     for separator in sorted(SEPARATORS, key=text.count, reverse=True):
         if separator == "," or separator in text:
-            try:
-                yield _delimited_rows(text, separator, path), separator
-            except FolderError as error:
-                broken.append(error)
-    if broken:
-        raise broken[0]
+            yield _delimited(text, separator, path)
 
 
-def _delimited_rows(text: str, separator: str, path: Path) -> list[Row]:
+def _delimited(text: str, separator: str, path: Path) -> _Reading:
     lines = io.StringIO(text + "\n\0")  # The last row is lost inside a quote that never closes.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
     line = 1
-    try:
+    with suppress(csv.Error):
         for cells in reader:
             if cells == ["\0"]:
-                return rows
+                return _Reading(rows, separator)
+            if cells and "\0" in cells[-1]:
+                break
             trimmed: list[Cell] = [cell.strip() for cell in cells]
             if any(trimmed) and not cells[0].startswith("# "):
                 rows.append((line, trimmed))
-            if not (cells and "\0" in cells[-1]):
-                line = reader.line_num + 1
-    except csv.Error:
-        pass
-    raise FolderError(Fault(str(path), line, "a quotation mark is never closed"))
+            line = reader.line_num + 1
+    return _Reading(rows, separator, Fault(str(path), line, "a quotation mark is never closed"))
 
 
 def _workbook_sheets(data: bytes, path: Path) -> Iterator[list[Row]]:

@@ -60,6 +60,11 @@ def test_each_form_gives_the_same_securities(tmp_path, form):
     assert (second.symbol, second.previous_close, second.lot) == ("XYZ", 20_000_000, None)
 
 
+def test_a_quotation_mark_is_judged_under_the_files_own_separator(tmp_path):
+    folder = with_securities(tmp_path, 'symbol,name\nABC,"Tea, gems;"\nXYZ,\n')
+    assert load_folder(folder).reference.securities[0].name == "Tea, gems;"
+
+
 def test_a_workbook(tmp_path):
     (write_folder(tmp_path) / "securities.csv").unlink()
     with xlsxwriter.Workbook(tmp_path / "Securities.XLSX") as workbook:
