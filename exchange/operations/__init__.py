@@ -1,1 +1,1 @@
-"""The operator's HTTP API."""
+"""The operator's side of a venue: the HTTP API, the console, metrics and reports."""

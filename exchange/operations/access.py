@@ -2,10 +2,10 @@
 
 import json
 import os
-import secrets
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
+from secrets import compare_digest
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -49,9 +49,7 @@ class Access:
         given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
     ) -> None:
         offered = b"" if given is None else given.credentials.encode()
-        found = [
-            who for token, who in self._holders if secrets.compare_digest(offered, token.encode())
-        ]
+        found = [who for token, who in self._holders if compare_digest(offered, token.encode())]
         if not found:
             cause = "send a token as Authorization: Bearer"
             raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})

@@ -39,9 +39,21 @@ _DESKS: dict[str, Callable[[Sequencer], Desk]] = {
 }
 # The console and `exchange ctl` ask before these, which stop trading or cannot be undone.
 _DESTRUCTIVE = {
-    *("halt_market", "halt_security", "suspend_security", "block_broker", "reset_session"),
-    *("cancel_trade", "withdraw_block", "default_repo", "withdraw_shares", "signal_weather"),
-    *("declare_holiday", "change_hours", "approve_transfer", "reject_transfer", "confirm_payment"),
+    "approve_transfer",
+    "block_broker",
+    "cancel_trade",
+    "change_hours",
+    "confirm_payment",
+    "declare_holiday",
+    "default_repo",
+    "halt_market",
+    "halt_security",
+    "reject_transfer",
+    "reset_session",
+    "signal_weather",
+    "suspend_security",
+    "withdraw_block",
+    "withdraw_shares",
 }
 
 
@@ -96,5 +108,8 @@ async def _refusal(_: Request, error: RuleError) -> JSONResponse:
 
 async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
     """One sentence, and without the input, which may hold a password."""
-    causes = (f"{'.'.join(map(str, e['loc'][1:])) or 'body'}: {e['msg']}" for e in error.errors())
+    causes = []
+    for fault in error.errors():
+        field = ".".join(map(str, fault["loc"][1:])) or "body"
+        causes.append(f"{field}: {fault['msg']}")
     return JSONResponse({"detail": "; ".join(causes)}, 422)

@@ -1,12 +1,13 @@
 """Routes for the boards that need the operator: buy-ins and all-or-none blocks."""
 
-from typing import Literal
+from decimal import Decimal
+from typing import Literal, TypeVar
 
 from fastapi import APIRouter
 from pydantic import BaseModel
 
 from exchange.core.boards.all_or_none import AonBoard
-from exchange.core.boards.board import BlockBoard
+from exchange.core.boards.board import BlockBoard, Board
 from exchange.core.boards.buy_in import BuyInBoard
 from exchange.core.boards.two_sided_block import TwoSidedBlockBoard
 from exchange.core.commands import (
@@ -17,10 +18,13 @@ from exchange.core.commands import (
     ReverseAon,
     WithdrawAon,
 )
-from exchange.gateway.validation import check_listed, check_quantity
+from exchange.core.events import RuleError
+from exchange.gateway.validation import check_listed, check_quantity, check_tick
 from exchange.operations.desk import Body, Desk, Price, Quantity
 from exchange.operations.views import optional_price
-from exchange.reference.prices import price_text
+from exchange.reference.prices import price_text, to_units
+
+SomeBoard = TypeVar("SomeBoard", bound=Board)
 
 
 class Short(Body):
@@ -81,22 +85,21 @@ class BoardRoutes(Desk):
 
     async def buy_ins(self) -> list[BuyIn]:
         """Every short position, whether declared or left by an uncovered sale."""
-        return await self._look(
-            lambda: [_buy_in(b) for b in self._boards(BuyInBoard) if b.shorts()]
-        )
+
+        def view() -> list[BuyIn]:
+            return [_buy_in(board) for board in self._boards(BuyInBoard) if board.shorts()]
+
+        return await self._look(view)
 
     async def declare_short(self, short: Short) -> BuyIn:
         """Adds to the account's short position, for the next buy-in."""
-        board, listing = (
-            self._board(short.symbol, BuyInBoard, "buy-in"),
-            self._listing(short.symbol),
-        )
+        board = self._board(short.symbol, BuyInBoard, "buy-in")
+        listing = self._listing(short.symbol)
         check_listed(listing)
         quantity = check_quantity(listing, short.quantity)
         price = None if short.price is None else self._price(short.symbol, short.price)
-        command = DeclareShort(
-            short.symbol, board.name, self._account(short.account), quantity, price
-        )
+        self._check_accounts(short.account)
+        command = DeclareShort(short.symbol, board.name, short.account, quantity, price)
         return await self._command(command, lambda: _buy_in(board))
 
     async def blocks(self) -> list[Block]:
@@ -104,11 +107,8 @@ class BoardRoutes(Desk):
 
         def view() -> list[Block]:
             notified = [board for board in self._boards(AonBoard) if board.block]
-            return [
-                _block(b)
-                for b in (*notified, *self._boards(TwoSidedBlockBoard))
-                if b in notified or b.save()
-            ]
+            two_sided = [board for board in self._boards(TwoSidedBlockBoard) if board.parcel]
+            return [_block(board) for board in (*notified, *two_sided)]
 
         return await self._look(view)
 
@@ -116,11 +116,12 @@ class BoardRoutes(Desk):
         """The broker's written notice, which must come before the initial order."""
         board, listing = self._aon(notice.symbol), self._listing(notice.symbol)
         check_listed(listing)
+        self._check_accounts(notice.account, *notice.consortium, *notice.short_list)
         command = AonNotice(
             notice.symbol,
             board.name,
             notice.side,
-            self._account(notice.account, *notice.consortium, *notice.short_list),
+            notice.account,
             check_quantity(listing, notice.quantity),
             self._price(notice.symbol, notice.price),
             notice.consortium,
@@ -130,8 +131,9 @@ class BoardRoutes(Desk):
 
     async def add_consortium(self, symbol: str, consortium: Consortium) -> Block:
         """The members behind a special account that is about to bid."""
-        board, account = self._aon(symbol), self._account(consortium.account, *consortium.members)
-        command = AonConsortium(symbol, board.name, account, consortium.members)
+        board = self._aon(symbol)
+        self._check_accounts(consortium.account, *consortium.members)
+        command = AonConsortium(symbol, board.name, consortium.account, consortium.members)
         return await self._command(command, lambda: _block(board))
 
     async def extend_block(self, symbol: str, extension: Extension) -> Block:
@@ -149,34 +151,58 @@ class BoardRoutes(Desk):
         """Drops the notice, and cancels any orders."""
         await self._command(WithdrawAon(symbol, self._any_block(symbol).name), lambda: None)
 
+    def _board(self, symbol: str, method: type[SomeBoard], title: str) -> SomeBoard:
+        for board in self._listing(symbol).boards.values():
+            if isinstance(board, method):
+                return board
+        raise RuleError("ATTRIBUTE", f"{symbol} has no {title} board under this rulebook")
+
+    def _boards(self, method: type[SomeBoard]) -> list[SomeBoard]:
+        boards = (board for one in self._market.listings.values() for board in one.boards.values())
+        return [board for board in boards if isinstance(board, method)]
+
     def _aon(self, symbol: str) -> AonBoard:
         return self._board(symbol, AonBoard, "notified all-or-none")
 
     def _any_block(self, symbol: str) -> BlockBoard:
         return self._board(symbol, BlockBoard, "all-or-none")  # type: ignore[type-abstract]
 
+    def _price(self, symbol: str, price: Decimal) -> int:
+        units = to_units(price)
+        check_tick(self._listing(symbol), units)
+        return units
+
 
 def _buy_in(board: BuyInBoard) -> BuyIn:
-    return BuyIn(
-        symbol=board.ledger.symbol, price=optional_price(board.state.price), shorts=board.shorts()
-    )
+    price = optional_price(board.state.price)
+    return BuyIn(symbol=board.ledger.symbol, price=price, shorts=board.shorts())
 
 
 def _block(board: BlockBoard) -> Block:
-    if isinstance(board, TwoSidedBlockBoard) and board.parcel is not None:
-        parcel, offer, context = board.parcel, board.orders["sell"].terms, board.ledger.context
-        return Block(
-            symbol=offer.symbol,
-            side="sell",
-            account=offer.account,
-            quantity=offer.quantity,
-            notified_price=price_text(offer.price or 0),
-            best_contra_price=optional_price(board.orders["buy"].terms.price),
-            concludes_on=str(context.market_days[max(0, parcel.last_day - context.day_number)]),
-            extra_minutes=parcel.extra_minutes,
-            bidders=parcel.bidders,
-        )
+    if isinstance(board, TwoSidedBlockBoard):
+        return _two_sided_block(board)
     assert isinstance(board, AonBoard)
+    return _notified_block(board)
+
+
+def _two_sided_block(board: TwoSidedBlockBoard) -> Block:
+    parcel, context = board.parcel, board.ledger.context
+    assert parcel is not None
+    offer = board.orders["sell"].terms
+    return Block(
+        symbol=board.ledger.symbol,
+        side="sell",
+        account=offer.account,
+        quantity=offer.quantity,
+        notified_price=price_text(offer.price or 0),
+        best_contra_price=optional_price(board.orders["buy"].terms.price),
+        concludes_on=str(context.market_days[max(0, parcel.last_day - context.day_number)]),
+        extra_minutes=parcel.extra_minutes,
+        bidders=parcel.bidders,
+    )
+
+
+def _notified_block(board: AonBoard) -> Block:
     block = board.block
     assert block is not None
     return Block(

@@ -17,6 +17,8 @@ from exchange.operations.desk import Body, Desk, Quantity
 from exchange.operations.views import Party, Trade, optional_price
 from exchange.reference.prices import price_text
 
+Holdings = dict[str, views.Balance]
+
 
 class Movement(Body):
     symbol: str
@@ -65,29 +67,40 @@ class DepositoryRoutes(Desk):
         api.get("/repos")(self.repos)
         api.post("/repos/{repo_id}/default")(self.default_repo)
 
-    async def holdings(self, account: str) -> dict[str, views.Balance]:
+    async def holdings(self, account: str) -> Holdings:
         """The balance includes what is reserved and what is locked."""
-        return await self._look(lambda: views.holdings(self._market, self._account(account)))
 
-    async def deposit_shares(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+        def view() -> Holdings:
+            self._check_accounts(account)
+            return views.holdings(self._market, account)
+
+        return await self._look(view)
+
+    async def deposit_shares(self, account: str, movement: Movement) -> Holdings:
         """Adds cleared shares."""
-        return await self._move(movement, None, self._account(account))
+        return await self._move(account, movement, inward=True)
 
-    async def withdraw_shares(self, account: str, movement: Movement) -> dict[str, views.Balance]:
+    async def withdraw_shares(self, account: str, movement: Movement) -> Holdings:
         """Takes out shares that are cleared and free."""
-        return await self._move(movement, self._account(account), None)
+        return await self._move(account, movement, inward=False)
 
     async def trades(self, symbol: str) -> list[Trade]:
         """Today's trades in a security, and those of earlier days that are still settling."""
         listing = self._listing(symbol)
-        return await self._look(lambda: [self._trade(listing, t) for t in _trades_of(listing)])
+        return await self._look(lambda: [self._trade(listing, one) for one in _trades_of(listing)])
 
     async def trade_cancellations(self) -> list[Trade]:
         """Trades that one broker or both have asked to cancel."""
-        listings = self._market.listings.values()
-        return await self._look(
-            lambda: [self._trade(one, t) for one in listings for t in _trades_of(one) if t.asked_by]
-        )
+
+        def view() -> list[Trade]:
+            return [
+                self._trade(listing, trade)
+                for listing in self._market.listings.values()
+                for trade in _trades_of(listing)
+                if trade.asked_by
+            ]
+
+        return await self._look(view)
 
     async def cancel_trade(self, trade_id: str, cancellation: Cancellation | None = None) -> Trade:
         """Approves what both brokers have asked for, or cancels on the exchange's own ground."""
@@ -105,17 +118,16 @@ class DepositoryRoutes(Desk):
         """What brokers have been charged, in the rulebook's currency."""
 
         def view() -> list[Fee]:
-            listings = self._market.listings.values()
             fees = [
                 Fee(
-                    time=self._time(f.time),
-                    broker=f.broker,
-                    symbol=one.symbol,
-                    amount=price_text(f.amount),
-                    reason=f.reason,
+                    time=self._time(fee.time),
+                    broker=fee.broker,
+                    symbol=listing.symbol,
+                    amount=price_text(fee.amount),
+                    reason=fee.reason,
                 )
-                for one in listings
-                for f in one.ledger.fees
+                for listing in self._market.listings.values()
+                for fee in listing.ledger.fees
             ]
             return sorted(fees, key=lambda fee: fee.time)
 
@@ -123,24 +135,20 @@ class DepositoryRoutes(Desk):
 
     async def repos(self) -> list[Repo]:
         """Every repo that has been matched."""
-        return await self._look(
-            lambda: list(map(_repo, self._market.repo_desk.state.repos.values()))
-        )
+        desk = self._market.repo_desk
+        return await self._look(lambda: [_repo(repo) for repo in desk.state.repos.values()])
 
     async def default_repo(self, repo_id: str) -> Repo:
         """Ends a repo without its repurchase. The lender keeps the collateral."""
         desk = self._market.repo_desk
         return await self._command(DefaultRepo(repo_id), lambda: _repo(desk.state.repos[repo_id]))
 
-    async def _move(
-        self, movement: Movement, source: str | None, destination: str | None
-    ) -> dict[str, views.Balance]:
-        command = MoveShares(
-            self._listing(movement.symbol).symbol, movement.quantity, source, destination
-        )
-        return await self._command(
-            command, lambda: views.holdings(self._market, source or destination or "")
-        )
+    async def _move(self, account: str, movement: Movement, inward: bool) -> Holdings:
+        self._check_accounts(account)
+        symbol = self._listing(movement.symbol).symbol
+        source, destination = (None, account) if inward else (account, None)
+        command = MoveShares(symbol, movement.quantity, source, destination)
+        return await self._command(command, lambda: views.holdings(self._market, account))
 
     async def _decide(self, name: str, ground: CancellationGround) -> Trade:
         symbol, number = split_trade_id(name)
@@ -165,14 +173,11 @@ def _trades_of(listing: Listing) -> list[statistics.Trade]:
 
 def _repo(repo: records.Repo) -> Repo:
     terms = repo.terms
-    lender, borrower = (
-        Party(broker=e.broker, account=e.account) for e in (repo.lender, repo.borrower)
-    )
     return Repo(
         id=repo.repo_id,
         status=repo.status,
-        lender=lender,
-        borrower=borrower,
+        lender=Party(broker=repo.lender.broker, account=repo.lender.account),
+        borrower=Party(broker=repo.borrower.broker, account=repo.borrower.account),
         symbol=terms.symbol,
         quantity=terms.quantity,
         purchase_date=terms.start_date,

@@ -11,18 +11,15 @@ from typing import Annotated, TypeVar
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from exchange.core.boards.board import Board
 from exchange.core.commands import Command
 from exchange.core.events import Refusal, RuleError
 from exchange.core.listing import Listing
-from exchange.gateway.validation import check_tick, find_listing
+from exchange.gateway.validation import find_listing
 from exchange.log import log
 from exchange.operations.access import acting
-from exchange.reference.prices import to_units
 from exchange.venue.sequencer import Sequencer
 
 Result = TypeVar("Result")
-SomeBoard = TypeVar("SomeBoard", bound=Board)
 Quantity = Annotated[int, Field(gt=0, lt=10**12, strict=True)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=6)]
 _NOT_FOUND = ("SYMBOL", "ACCOUNT", "UNKNOWN_TRADE")
@@ -74,7 +71,6 @@ class Desk(ABC):
 
     async def _do(self, action: Callable[[], Awaitable[Result]]) -> Result:
         """Carries a refusal out of the venue's task, where any exception stops the venue."""
-
         venue, note = self._venue, acting.get()
 
         async def guarded() -> Result | HTTPException | RuleError:
@@ -99,21 +95,10 @@ class Desk(ABC):
     def _listing(self, symbol: str) -> Listing:
         return find_listing(self._market, symbol)
 
-    def _account(self, *accounts: str) -> str:
+    def _check_accounts(self, *accounts: str) -> None:
         for account in accounts:
             if account not in self._market.context.accounts:
                 raise RuleError("ACCOUNT", f"there is no account {account}")
-        return accounts[0]
-
-    def _board(self, symbol: str, method: type[SomeBoard], title: str) -> SomeBoard:
-        for board in self._listing(symbol).boards.values():
-            if isinstance(board, method):
-                return board
-        raise RuleError("ATTRIBUTE", f"{symbol} has no {title} board under this rulebook")
-
-    def _boards(self, method: type[SomeBoard]) -> list[SomeBoard]:
-        listings = self._market.listings.values()
-        return [b for listing in listings for b in listing.boards.values() if isinstance(b, method)]
 
     def _time(self, instant: int) -> str:
         return self._venue.schedule.calendar.local(instant).isoformat()
@@ -123,10 +108,6 @@ class Desk(ABC):
             return self._venue.schedule.calendar.parse(text)
         except ValueError as error:
             raise HTTPException(422, str(error)) from None
-
-    def _price(self, symbol: str, price: Decimal) -> int:
-        check_tick(self._listing(symbol), to_units(price))
-        return to_units(price)
 
 
 def http_status(error: RuleError) -> int:

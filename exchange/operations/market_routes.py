@@ -61,18 +61,17 @@ class MarketRoutes(Desk):
 
     async def signal_weather(self, given: Signal) -> views.Status:
         """Raises or lowers a signal as of now, and reshapes the rest of the day."""
-        venue, context, raised = self._venue, self._market.context, given.state == "on"
+        venue, context = self._venue, self._market.context
+        raised = given.state == "on"
 
         async def act() -> views.Status:
             rules = context.rules.weather
             known = sorted(rules.stops_trading | rules.delays_only) if rules else []
             if given.signal not in known:
-                raise HTTPException(
-                    409, f"this rulebook's signals are: {', '.join(known) or 'none'}"
-                )
-            if raised == any(
-                s.signal == given.signal and s.lowered is None for s in context.spells
-            ):
+                names = ", ".join(known) or "none"
+                raise HTTPException(409, f"this rulebook's signals are: {names}")
+            in_force = {spell.signal for spell in context.spells if spell.lowered is None}
+            if raised == (given.signal in in_force):
                 raise HTTPException(409, f"{given.signal} is already {given.state}")
             await venue.execute(Weather(given.signal, raised), retime=True)
             await venue.advance(venue.time)

@@ -12,10 +12,9 @@ from exchange.core.events import Execution, Refusal, RuleError
 from exchange.fix.codec import field, frame, text_field
 from exchange.fix.message import parse
 from exchange.gateway.peer import Peer
+from exchange.gateway.vocabulary import SIDE_CODES, TIME_IN_FORCE_CODES
 from exchange.operations.desk import Body, Desk, Price, Quantity
 from exchange.venue import order_trail
-
-_LIFETIMES = {"day": 0, "gtc": 1, "ioc": 3, "fok": 4}
 
 
 class Ticket(Body):
@@ -52,21 +51,26 @@ class OrderRoutes(Desk):
     async def place_order(self, ticket: Ticket) -> Placed:
         """Test mode only. It goes in as if from the account's broker."""
         self._check_test_mode()
-        broker = self._market.context.accounts[self._account(ticket.account)].broker
-        gateway, board = self._venue.gateway, ticket.board
-        own = [p for p in gateway.profiles.values() if (p.broker, p.role) == (broker, "trading")]
-        if not own:
+        self._check_accounts(ticket.account)
+        broker = self._market.context.accounts[ticket.account].broker
+        gateway = self._venue.gateway
+        sessions = [
+            profile.comp_id
+            for profile in gateway.profiles.values()
+            if profile.broker == broker and profile.role == "trading"
+        ]
+        if not sessions:
             raise HTTPException(409, f"{broker} has no trading session")
         fields = (
             text_field(1, ticket.account)
             + text_field(55, self._listing(ticket.symbol).symbol)
-            + field(54, 1 if ticket.side == "buy" else 2)
+            + field(54, SIDE_CODES[ticket.side])
             + field(38, ticket.quantity)
             + (f"40=2\x0144={ticket.price:f}\x01" if ticket.price else "40=1\x01")
-            + field(59, _LIFETIMES[ticket.time_in_force])
-            + ("386=1\x01" + text_field(336, board) if board else "")
+            + field(59, TIME_IN_FORCE_CODES[ticket.time_in_force])
+            + ("386=1\x01" + text_field(336, ticket.board) if ticket.board else "")
         )
-        return await self._do(lambda: self._send(gateway.peer(own[0].comp_id), "D", fields))
+        return await self._do(lambda: self._send(gateway.peer(sessions[0]), "D", fields))
 
     async def cancel_order(self, order_id: int) -> Placed:
         """Test mode only, as if its broker had asked."""
@@ -76,9 +80,8 @@ class OrderRoutes(Desk):
             for listing in self._market.listings.values():
                 if (order := listing.ledger.orders.get(order_id)) is not None:
                     terms = order.terms
-                    fields = (
-                        f"41={terms.client_id}\x0155={terms.symbol}\x0154={2 - order.buying}\x01"
-                    )
+                    fields = field(41, terms.client_id) + field(55, listing.symbol)
+                    fields += field(54, SIDE_CODES[terms.side])
                     return await self._send(self._venue.gateway.peer(terms.session), "F", fields)
             raise HTTPException(404, f"there is no open order {order_id}")
 

@@ -100,7 +100,7 @@ class RegisterRoutes(Desk):
 
     async def apply_for_transfer(self, given: Application) -> Transfer:
         """Records a broker's application. Nothing moves until it is approved."""
-        self._account(given.transferor, given.transferee)
+        self._check_accounts(given.transferor, given.transferee)
         parties = (self._listing(given.symbol).symbol, given.transferor, given.transferee)
         command = ApplyForTransfer(
             *parties, given.quantity, given.relationship, tuple(given.documents)

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException
 from msgspec.structs import replace
@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field
 from exchange.core.events import RuleError
 from exchange.gateway.passwords import hash_password
 from exchange.operations import views
-from exchange.operations.desk import Body, Desk, Price, Quantity
+from exchange.operations.desk import Body, Desk, Price, Quantity, Result
 from exchange.reference import cells
 from exchange.reference.calendar import clock_time
 from exchange.reference.folder import security_faults
@@ -27,13 +27,12 @@ from exchange.reference.records import (
     SessionProfile,
     Status,
 )
-from exchange.reference.rulebook import Kind
+from exchange.reference.rulebook import TIME_OF_DAY_PATTERN, Kind
 from exchange.venue.schedule import Schedule
 
 Name = Annotated[str, AfterValidator(cells.identifier)]
 Text = Annotated[str, Field(pattern=r"^[^\x00-\x1f]{0,200}$")]
 Percent = Annotated[Decimal, Field(ge=0, le=100, decimal_places=6)]
-Result = TypeVar("Result")
 
 
 class NewSecurity(Body):
@@ -77,7 +76,7 @@ class NewSession(Body):
 
 
 class Hours(Body):
-    times: dict[str, Annotated[str, Field(pattern=r"^([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}$")]]
+    times: dict[str, Annotated[str, Field(pattern=TIME_OF_DAY_PATTERN)]]
 
 
 class Holiday(Body):
@@ -126,7 +125,7 @@ class RevisionRoutes(Desk):
         def change(was: Revisions) -> Revisions:
             if given.account in self._market.context.accounts:
                 raise RuleError("DUPLICATE", f"there is already an account {given.account}")
-            self._broker(given.broker)
+            self._check_broker(given.broker)
             return replace(was, accounts=(*was.accounts, Account(**given.model_dump())))
 
         await self._revise(change, lambda: None)
@@ -161,20 +160,20 @@ class RevisionRoutes(Desk):
             calendar = venue.schedule.calendar
             today = calendar.local(venue.time).date()
             planned = venue.schedule.hours(today)
-            if calendar.market_days(today, 1) != [today]:
+            if not calendar.is_market_day(today):
                 raise HTTPException(409, f"{today} is not a market day")
             for name, at in given.times.items():
                 if name not in planned:
                     raise HTTPException(422, f"the schedule's times are: {', '.join(planned)}")
-                if (
-                    min(calendar.instant(today, t) for t in (planned[name], clock_time(at)))
-                    <= venue.time
-                ):
+                planned_for = calendar.instant(today, planned[name])
+                asked_for = calendar.instant(today, clock_time(at))
+                if min(planned_for, asked_for) <= venue.time:
                     raise HTTPException(409, f"{name} has passed, or {at} has")
-            now = replace(was, hours={str(today): was.hours.get(str(today), {}) | given.times})
-            if cause := Schedule(replace(reference, revisions=now)).disorder(today):
+            times = was.hours.get(str(today), {}) | given.times
+            revisions = replace(was, hours={str(today): times})
+            if cause := Schedule(replace(reference, revisions=revisions)).disorder(today):
                 raise HTTPException(409, cause)
-            return now
+            return revisions
 
         return await self._revise(change, lambda: views.status(venue))
 
@@ -187,7 +186,7 @@ class RevisionRoutes(Desk):
             today = calendar.local(venue.time).date()
             if not 0 <= (day - today).days <= 3660 or day in self._market.context.market_days[:1]:
                 raise HTTPException(409, f"{day} has started, or is more than ten years away")
-            if calendar.market_days(day, 1) != [day]:
+            if not calendar.is_market_day(day):
                 raise HTTPException(409, f"{day} is not a market day")
             return replace(was, holidays=(*was.holidays, day))
 
@@ -199,7 +198,7 @@ class RevisionRoutes(Desk):
         def change(was: Revisions) -> Revisions:
             if (current := listing.ledger.security.status) != needed:
                 raise HTTPException(409, f"{symbol} is {current}")
-            original = was.statuses.get(symbol, (current,))[0]
+            original, _ = was.statuses.get(symbol, (current, current))
             return replace(was, statuses=was.statuses | {symbol: (original, status)})
 
         return await self._revise(change, lambda: views.security(listing, 1))
@@ -208,8 +207,9 @@ class RevisionRoutes(Desk):
         def change(was: Revisions) -> Revisions:
             if (broker in was.blocked) == blocked:
                 raise HTTPException(409, f"{broker} is {'already' if blocked else 'not'} blocked")
-            names = set(was.blocked) ^ {self._broker(broker) if blocked else broker}
-            return replace(was, blocked=tuple(sorted(names)))
+            if blocked:
+                self._check_broker(broker)
+            return replace(was, blocked=tuple(sorted(set(was.blocked) ^ {broker})))
 
         await self._revise(change, lambda: None)
 
@@ -222,7 +222,6 @@ class RevisionRoutes(Desk):
 
         return await self._do(act)
 
-    def _broker(self, broker: str) -> str:
+    def _check_broker(self, broker: str) -> None:
         if broker not in self._market.context.reference.session_brokers.values():
             raise RuleError("ACCOUNT", f"there is no broker {broker}; add a session for it first")
-        return broker

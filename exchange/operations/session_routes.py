@@ -15,6 +15,7 @@ from exchange.gateway.peer import Peer
 from exchange.operations.desk import Body, Desk
 
 _LATEST = 100
+_MOST_FIELDS = 200
 
 
 class FaultRequest(Body):
@@ -84,9 +85,8 @@ class SessionRoutes(Desk):
         self._check_test_mode()
         peer, engine = self._peer(comp_id), self._venue.engine
         assert engine is not None
-        await self._look(
-            lambda: inject(engine, peer, request.fault, request.count, request.seconds)
-        )
+        fault, count, seconds = request.fault, request.count, request.seconds
+        await self._look(lambda: inject(engine, peer, fault, count, seconds))
 
     def _peer(self, comp_id: str) -> Peer:
         if comp_id not in self._venue.gateway.profiles:
@@ -117,5 +117,5 @@ def _decoded(inbound: bool, text: bytes | str) -> Decoded:
         number=header.get(34, ""),
         sent=header.get(52, ""),
         type=type_name(header.get(35, "")),
-        fields=[(tag, name_of(tag), meaning(tag, value)) for tag, value in pairs[:200]],
+        fields=[(tag, name_of(tag), meaning(tag, value)) for tag, value in pairs[:_MOST_FIELDS]],
     )

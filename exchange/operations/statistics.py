@@ -34,36 +34,37 @@ def market_statistics(market: Market) -> MarketStatistics:
     home = market.context.rules.currency
     groups: dict[tuple[str, str], list[Listing]] = defaultdict(list)
     for listing in market.listings.values():
-        security = listing.ledger.security
-        segment = (
-            "debt" if listing.is_debt else "foreign_issuer" if security.foreign_issuer else "equity"
-        )
-        groups[segment, security.currency or home].append(listing)
+        groups[_segment_name(listing), listing.ledger.security.currency or home].append(listing)
 
-    def totals(listings: list[Listing], sector: str, indexed: bool) -> Totals:
-        days = [listing.ledger.statistics for listing in listings]
-        listed = (listing for listing in listings if listing.status() != "delisted")
-        worth = sum((market_price(one) or 0) * (one.ledger.security.issued or 0) for one in listed)
-        return Totals(
-            index=optional_price(
-                market.indices.value(sector, market.listings) if indexed else None
-            ),
-            turnover=price_text(sum(day.turnover for day in days)),
-            volume=sum(day.volume for day in days),
-            trades=sum(day.count for day in days),
-            capitalization=price_text(worth),
-        )
+    def index(sector: str, indexed: bool = True) -> str | None:
+        return optional_price(market.indices.value(sector, market.listings)) if indexed else None
 
     segments = []
-    for (segment, currency), listings in sorted(groups.items(), key=lambda group: group[0]):
-        indexed = (segment, currency) == ("equity", home)
-        sectors = {
-            sector: totals(
-                [one for one in listings if one.ledger.security.sector == sector], sector, indexed
-            )
-            for sector in sorted({one.ledger.security.sector for one in listings} - {""})
-        }
-        whole = totals(listings, ALL_SHARES, indexed)
-        segments.append(Segment(segment=segment, currency=currency, sectors=sectors, **dict(whole)))
-    index = optional_price(market.indices.value(ALL_SHARES, market.listings))
-    return MarketStatistics(index=index, segments=segments)
+    for (name, currency), listings in sorted(groups.items()):
+        indexed = name == "equity" and currency == home
+        sectors = {}
+        for sector in sorted({listing.ledger.security.sector for listing in listings} - {""}):
+            members = [listing for listing in listings if listing.ledger.security.sector == sector]
+            sectors[sector] = _totals(members, index(sector, indexed))
+        whole = _totals(listings, index(ALL_SHARES, indexed))
+        segments.append(Segment(segment=name, currency=currency, sectors=sectors, **dict(whole)))
+    return MarketStatistics(index=index(ALL_SHARES), segments=segments)
+
+
+def _segment_name(listing: Listing) -> str:
+    if listing.is_debt:
+        return "debt"
+    return "foreign_issuer" if listing.ledger.security.foreign_issuer else "equity"
+
+
+def _totals(listings: list[Listing], index: str | None) -> Totals:
+    days = [listing.ledger.statistics for listing in listings]
+    listed = (listing for listing in listings if listing.status() != "delisted")
+    worth = sum((market_price(one) or 0) * (one.ledger.security.issued or 0) for one in listed)
+    return Totals(
+        index=index,
+        turnover=price_text(sum(day.turnover for day in days)),
+        volume=sum(day.volume for day in days),
+        trades=sum(day.count for day in days),
+        capitalization=price_text(worth),
+    )

@@ -6,6 +6,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pydantic import BaseModel
 
 from exchange.core import ledger, statistics
+from exchange.core.boards.board import Board
 from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.listing import Listing
 from exchange.core.market import Market
@@ -84,7 +85,8 @@ class Balance(BaseModel):
 
 
 def status(venue: Sequencer) -> Status:
-    context, step, local = venue.market.context, venue.next_step(), venue.schedule.calendar.local
+    context, step = venue.market.context, venue.next_step()
+    local = venue.schedule.calendar.local
     return Status(
         time=local(venue.time).isoformat(),
         phase=context.phase_name,
@@ -102,32 +104,17 @@ def security(listing: Listing, depth: int, hidden_too: bool = False) -> Security
     day, board = listing.ledger.statistics, listing.main_board()
     indicative = None if board is None else board.indicative()
     auction_price = None if indicative is None else price_text(indicative.price)
-    bids, asks = (
-        [
-            Level(price=price_text(level.price), quantity=level.shown, orders=level.count)
-            for level in (
-                board.book.side(buying).top(depth)
-                if hidden_too and isinstance(board, OrderBookBoard) and board.awaits_auction
-                else board.depth(buying, depth)
-                if board
-                else []
-            )
-        ]
-        for buying in (True, False)
-    )
+    published = board is not None and "indicative_price" in board.phase.publishes
+    nominal_price = board.nominal_price() if isinstance(board, OrderBookBoard) else None
     return Security(
         symbol=listing.symbol,
         name=listing.ledger.security.name,
         status=listing.status(),
         halt_reason=listing.ledger.halt_reason,
         previous_close=optional_price(day.previous_close),
-        indicative_price=auction_price
-        if board and "indicative_price" in board.phase.publishes
-        else None,
+        indicative_price=auction_price if published else None,
         auction_price=auction_price,
-        nominal_price=optional_price(
-            board.nominal_price() if isinstance(board, OrderBookBoard) else None
-        ),
+        nominal_price=optional_price(nominal_price),
         open=optional_price(day.open),
         high=optional_price(day.high),
         low=optional_price(day.low),
@@ -136,15 +123,13 @@ def security(listing: Listing, depth: int, hidden_too: bool = False) -> Security
         volume=day.volume,
         turnover=price_text(day.turnover),
         trades=day.count,
-        bids=bids,
-        asks=asks,
+        bids=_levels(board, True, depth, hidden_too),
+        asks=_levels(board, False, depth, hidden_too),
     )
 
 
 def trade(symbol: str, trade: statistics.Trade, time: str) -> Trade:
-    buyer, seller = (
-        Party(broker=o.terms.broker, account=o.terms.account) for o in (trade.buy, trade.sell)
-    )
+    buy, sell = trade.buy.terms, trade.sell.terms
     return Trade(
         id=trade_id(symbol, trade),
         symbol=symbol,
@@ -152,8 +137,8 @@ def trade(symbol: str, trade: statistics.Trade, time: str) -> Trade:
         time=time,
         price=price_text(trade.price),
         quantity=trade.quantity,
-        buyer=buyer,
-        seller=seller,
+        buyer=Party(broker=buy.broker, account=buy.account),
+        seller=Party(broker=sell.broker, account=sell.account),
         settles_on=trade.settles_on,
         status=trade.status,
         late=trade.late,
@@ -177,3 +162,16 @@ def holdings(market: Market, account: str) -> dict[str, Balance]:
 
 def optional_price(units: int | None) -> str | None:
     return None if units is None else price_text(units)
+
+
+def _levels(board: Board | None, buying: bool, depth: int, hidden_too: bool) -> list[Level]:
+    if board is None:
+        return []
+    if hidden_too and isinstance(board, OrderBookBoard) and board.awaits_auction:
+        levels = board.book.side(buying).top(depth)
+    else:
+        levels = board.depth(buying, depth)
+    return [
+        Level(price=price_text(level.price), quantity=level.shown, orders=level.count)
+        for level in levels
+    ]

@@ -10,6 +10,7 @@ from msgspec.structs import asdict
 from pydantic import BaseModel
 
 from exchange.core.auction import candidates
+from exchange.core.boards.board import Board
 from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.listing import Listing
 from exchange.operations import views
@@ -23,6 +24,7 @@ _PAGE = 50
 _CHART_POINTS = 300
 _LATEST_TRADES = 20
 _LADDER = 7
+_MOST_ACCOUNTS = 200
 # An answer that covers every security is reused until it has cost this little of the venue's time.
 _SHARE_OF_TIME = 0.01
 _REUSE_AFTER = 0.001
@@ -107,7 +109,8 @@ class WatchRoutes(Desk):
                 for one in listings.values()
                 if wanted in f"{one.symbol} {one.ledger.security.name}".casefold()
             ]
-            return len(found), nsmallest((page + 1) * _PAGE, found, _ORDERS[sort])[page * _PAGE :]
+            first = page * _PAGE
+            return len(found), nsmallest(first + _PAGE, found, _SORT_KEYS[sort])[first:]
 
         def view() -> Overview:
             matches, chosen = self._shared((wanted, sort, page, len(listings)), choose)
@@ -128,29 +131,17 @@ class WatchRoutes(Desk):
 
         def view() -> Detail:
             trades, board = listing.ledger.statistics.trades, listing.main_board()
-            thinned = trades[:: -(len(trades) // _CHART_POINTS + 1)][::-1]
+            # Counted from the end, so that the chart always reaches the last trade.
+            thinned = reversed(trades[:: -_stride(len(trades))])
+            charted = [trade for trade in thinned if trade.sets_prices()]
+            latest = reversed(trades[-_LATEST_TRADES:])
             pending = None if board is None else board.indicative()
-            curves = []
-            if isinstance(board, OrderBookBoard) and board.awaits_auction:
-                curves = candidates(board.book.bids, board.book.asks)
             return Detail(
                 security=views.security(listing, _LADDER, hidden_too=True),
                 boards=list(listing.boards),
-                chart=[
-                    (self._time(t.time), price_text(t.price)) for t in thinned if t.sets_prices()
-                ],
-                trades=[
-                    views.trade(symbol, t, self._time(t.time))
-                    for t in trades[-_LATEST_TRADES:][::-1]
-                ],
-                auction=[
-                    Crossing(
-                        price=price_text(one.price),
-                        demand=one.volume + max(0, one.imbalance),
-                        supply=one.volume + max(0, -one.imbalance),
-                    )
-                    for one in curves[:: len(curves) // _CHART_POINTS + 1]
-                ],
+                chart=[(self._time(trade.time), price_text(trade.price)) for trade in charted],
+                trades=[views.trade(symbol, trade, self._time(trade.time)) for trade in latest],
+                auction=_auction_curves(board),
                 auction_volume=None if pending is None else pending.volume,
             )
 
@@ -160,16 +151,16 @@ class WatchRoutes(Desk):
         """The first 200 accounts whose name or broker has that text."""
         known, wanted = self._market.context.accounts.values(), search.casefold()
         found = [one for one in known if wanted in f"{one.account} {one.broker}".casefold()]
-        return [asdict(account) for account in found[:200]]
+        return [asdict(account) for account in found[:_MOST_ACCOUNTS]]
 
     async def actions(self) -> list[Action]:
         """The latest 1,000 things that operators have done, newest first."""
-        return await self._look(
-            lambda: [
-                Action(time=self._time(at), **asdict(action))
-                for at, action in reversed(self._market.registers.state.actions)
-            ]
-        )
+
+        def view() -> list[Action]:
+            latest = reversed(self._market.registers.state.actions)
+            return [Action(time=self._time(at), **asdict(action)) for at, action in latest]
+
+        return await self._look(view)
 
     def _schedule(self) -> list[Step]:
         """Between days it is the next day's."""
@@ -194,7 +185,8 @@ class WatchRoutes(Desk):
         began = time.monotonic()
         until, answer = self._remembered.get(key, (0, None))
         if began >= until:
-            answer, cost = compute(), time.monotonic() - began
+            answer = compute()
+            cost = time.monotonic() - began
             if len(self._remembered) >= _MOST_REMEMBERED:
                 self._remembered.clear()
             if cost > _REUSE_AFTER:
@@ -202,12 +194,30 @@ class WatchRoutes(Desk):
         return answer
 
 
+def _stride(count: int) -> int:
+    return count // _CHART_POINTS + 1
+
+
+def _auction_curves(board: Board | None) -> list[Crossing]:
+    if not (isinstance(board, OrderBookBoard) and board.awaits_auction):
+        return []
+    points = candidates(board.book.bids, board.book.asks)
+    return [
+        Crossing(
+            price=price_text(point.price),
+            demand=point.volume + max(0, point.imbalance),
+            supply=point.volume + max(0, -point.imbalance),
+        )
+        for point in points[:: _stride(len(points))]
+    ]
+
+
 def _fall(listing: Listing) -> float:
     day = listing.ledger.statistics
     return 1 - day.last / day.previous_close if day.last and day.previous_close else 0
 
 
-_ORDERS: dict[str, Callable[[Listing], Any]] = {
+_SORT_KEYS: dict[str, Callable[[Listing], Any]] = {
     "symbol": lambda listing: listing.symbol,
     "turnover": lambda listing: -listing.ledger.statistics.turnover,
     "change": _fall,
