@@ -16,26 +16,28 @@ from exchange.operations.access import Access
 from exchange.operations.board_routes import BoardRoutes
 from exchange.operations.depository_routes import DepositoryRoutes
 from exchange.operations.desk import Desk, http_status
+from exchange.operations.error_account_routes import ErrorAccountRoutes
 from exchange.operations.guard import Guard
 from exchange.operations.market_routes import MarketRoutes
 from exchange.operations.metrics import exposition
 from exchange.operations.order_routes import OrderRoutes
-from exchange.operations.register_routes import RegisterRoutes
 from exchange.operations.revision_routes import RevisionRoutes
 from exchange.operations.session_routes import SessionRoutes
+from exchange.operations.transfer_routes import TransferRoutes
 from exchange.operations.watch_routes import WatchRoutes
 from exchange.venue.sequencer import Sequencer
 
 _CONSOLE = Path(__file__).parent / "console"
-_DESKS: dict[str, Callable[[Sequencer], Desk]] = {
-    "Market": MarketRoutes,
-    "Listings, members and hours": RevisionRoutes,
-    "Sessions": SessionRoutes,
-    "Blocks and buy-ins": BoardRoutes,
-    "Depository": DepositoryRoutes,
-    "Transfers and errors": RegisterRoutes,
-    "Orders": OrderRoutes,
-    "Watching": WatchRoutes,
+_DESKS: dict[Callable[[Sequencer], Desk], str] = {
+    MarketRoutes: "Market",
+    RevisionRoutes: "Listings, members and hours",
+    SessionRoutes: "Sessions",
+    BoardRoutes: "Blocks and buy-ins",
+    DepositoryRoutes: "Depository",
+    TransferRoutes: "Transfers and errors",
+    ErrorAccountRoutes: "Transfers and errors",
+    OrderRoutes: "Orders",
+    WatchRoutes: "Watching",
 }
 # The console and `exchange ctl` ask before these, which stop trading or cannot be undone.
 _DESTRUCTIVE = {
@@ -67,7 +69,7 @@ def make_app(venue: Sequencer, access: Access) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     guarded = [Depends(access.authorize)]
-    for title, desk in _DESKS.items():
+    for desk, title in _DESKS.items():
         api = APIRouter(prefix="/api", dependencies=guarded, tags=[title])
         desk(venue).add_to(api)
         for route in api.routes:

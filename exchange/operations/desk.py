@@ -8,7 +8,7 @@ from decimal import Decimal
 from traceback import format_exc
 from typing import Annotated, TypeVar
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from exchange.core.commands import Command
@@ -22,6 +22,9 @@ from exchange.venue.sequencer import Sequencer
 Result = TypeVar("Result")
 Quantity = Annotated[int, Field(gt=0, lt=10**12, strict=True)]
 Price = Annotated[Decimal, Field(gt=0, lt=10**12, decimal_places=6)]
+Note = Annotated[str, Field(min_length=1, max_length=1000)]
+# An entry's place in one of the operator's registers, from 1.
+Number = Annotated[int, Path(gt=0, lt=10**12)]
 _NOT_FOUND = ("SYMBOL", "ACCOUNT", "UNKNOWN_TRADE")
 
 
