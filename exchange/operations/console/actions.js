@@ -5,6 +5,7 @@ import { h, words } from "./dom.js";
 
 const dialog = document.getElementById("dialog");
 const FOR_TESTS = ["place_order", "cancel_order", "inject_fault"];
+const EXAMPLES = { array: "one, two", object: "name=value, name=value" };
 export const actions = new Map();
 
 export async function loadActions(me) {
@@ -13,32 +14,33 @@ export async function loadActions(me) {
   for (const [path, { post: about }] of Object.entries(paths)) {
     if (!about || !me.may_act || about.operationId === "sync") continue;
     if (!me.test_mode && FOR_TESTS.includes(about.operationId)) continue;
-    const body =
-      components.schemas[JSON.stringify(about.requestBody ?? "").match(/schemas\/(\w+)/)?.[1]];
-    const fields = [
-      ...(about.parameters ?? []).map(({ name }) => ({ name, required: true, inPath: true })),
-      ...Object.entries(body?.properties ?? {}).map(([name, schema]) => ({
-        ...schema,
-        ...schema.anyOf?.[0],
-        name,
-        required: body.required?.includes(name),
-      })),
-    ];
-    actions.set(about.operationId, { path: path.slice(4), about, fields });
+    const fields = fieldsOf(about, components.schemas);
+    actions.set(about.operationId, { path: path.replace("/api", ""), about, fields });
   }
 }
 
+function fieldsOf({ parameters = [], requestBody = "" }, schemas) {
+  const bodyName = JSON.stringify(requestBody).match(/schemas\/(\w+)/)?.[1];
+  const { properties = {}, required = [] } = schemas[bodyName] ?? {};
+  const inPath = parameters.map(({ name }) => ({ name, required: true, inPath: true }));
+  const inBody = Object.entries(properties).map(([name, schema]) => ({
+    ...schema,
+    ...schema.anyOf?.[0],
+    name,
+    required: required.includes(name),
+  }));
+  return [...inPath, ...inBody];
+}
+
 // With `now`, an action that is not destructive is done without its form.
-export const button = (name, label, values = {}, now = false) =>
-  actions.has(name) &&
-  h(
-    "button",
-    {
-      "data-action": JSON.stringify({ name, values, now }),
-      class: actions.get(name).about["x-destructive"] && "danger",
-    },
-    label ?? words(name),
-  );
+export function button(name, label, values = {}, now = false) {
+  if (!actions.has(name)) return false;
+  const attributes = {
+    "data-action": JSON.stringify({ name, values, now }),
+    class: actions.get(name).about["x-destructive"] && "danger",
+  };
+  return h("button", attributes, label ?? words(name));
+}
 
 export async function begin({ name, values, now }, done) {
   const action = actions.get(name);
@@ -63,10 +65,8 @@ export async function begin({ name, values, now }, done) {
     event.preventDefault();
     confirm.disabled = true;
     try {
-      const typed = action.fields.map((field) => [
-        field.name,
-        read(field, form.elements.namedItem(field.name)),
-      ]);
+      const control = (field) => form.elements.namedItem(field.name);
+      const typed = action.fields.map((field) => [field.name, read(field, control(field))]);
       const answer = await perform(action, Object.fromEntries(typed));
       dialog.close();
       done(answer);
@@ -91,15 +91,10 @@ function input(field, value = field.default) {
   const { name, required } = field;
   if (field.type === "boolean") return h("input", { name, type: "checkbox", checked: value });
   if (field.enum) {
-    return h(
-      "select",
-      { name },
-      field.enum.map((one) => h("option", { selected: one === value }, one)),
-    );
+    const options = field.enum.map((one) => h("option", { selected: one === value }, one));
+    return h("select", { name }, options);
   }
-  const placeholder =
-    { array: "one, two", object: "name=value, name=value" }[field.type] ??
-    (required ? "" : "optional");
+  const placeholder = EXAMPLES[field.type] ?? (required ? "" : "optional");
   const type = ["date", "password"].includes(field.format) ? field.format : "text";
   return h("input", {
     name,

@@ -1,11 +1,15 @@
-import { clock, figure, h } from "./dom.js";
+// The price and auction charts, drawn as SVG, and the day's timeline.
 
+import { clock, empty, figure, h } from "./dom.js";
+
+const MINUTE = 60_000;
 const WIDTH = 720;
 const HEIGHT = 320;
 const AREA = { left: 12, right: WIDTH - 72, top: 14, bottom: HEIGHT - 26 };
 
 function scale(values, from, to) {
-  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const low = Math.min(...values);
+  const high = Math.max(...values);
   const place = (value) =>
     high === low ? (from + to) / 2 : from + ((value - low) / (high - low)) * (to - from);
   return Object.assign(place, { low, high });
@@ -18,18 +22,13 @@ function ticks({ low, high }) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((times) => times * power >= rough);
   const first = Math.ceil(low / step);
-  return Array.from(
-    { length: Math.floor(high / step) - first + 1 },
-    (_, n) => +((first + n) * step).toFixed(6),
-  );
+  const length = Math.floor(high / step) - first + 1;
+  return Array.from({ length }, (_, n) => +((first + n) * step).toFixed(6));
 }
 
-const steps = (points, first = "H", second = "V") =>
-  points
-    .map(([x, y], n) =>
-      n ? `${first}${first === "H" ? x : y}${second}${first === "H" ? y : x}` : `M${x} ${y}`,
-    )
-    .join("");
+const acrossFirst = ([x, y]) => `H${x}V${y}`;
+const downFirst = ([x, y]) => `V${y}H${x}`;
+const steps = ([[x, y], ...rest], step = acrossFirst) => `M${x} ${y}${rest.map(step).join("")}`;
 
 const under = (x, text, anchor = "middle") =>
   h("text", { x, y: HEIGHT - 8, "text-anchor": anchor }, text);
@@ -46,17 +45,14 @@ const chart = (label, y, ...marks) =>
   );
 
 export function priceChart(points, previousClose) {
-  if (!points.length) return h("p", { class: "empty" }, "No trade has set a price today.");
+  if (!points.length) return empty("No trade has set a price today.");
   const times = points.map(([time]) => Date.parse(time));
   // Under a manual clock many trades share one instant.
   const places = new Set(times).size * 2 > times.length ? times : times.map((_, n) => n);
   const x = scale(places, AREA.left, AREA.right);
-  const y = scale(
-    [...points.map(([, price]) => +price), +(previousClose ?? points[0][1])],
-    AREA.bottom,
-    AREA.top,
-  );
-  const line = points.map(([, price], n) => [x(places[n]), y(+price)]);
+  const prices = points.map(([, price]) => +price);
+  const y = scale([...prices, +(previousClose ?? prices[0])], AREA.bottom, AREA.top);
+  const line = prices.map((price, n) => [x(places[n]), y(price)]);
   return chart(
     "Today's prices. The dashed line is the previous close.",
     y,
@@ -71,21 +67,15 @@ export function priceChart(points, previousClose) {
 }
 
 export function auctionChart(crossings, price, volume) {
-  const x = scale(
-    crossings.map((one) => +one.price),
-    AREA.left + 16,
-    AREA.right - 16,
-  );
-  const y = scale(
-    [0, ...crossings.flatMap((one) => [one.demand, one.supply])],
-    AREA.bottom,
-    AREA.top,
-  );
+  const prices = crossings.map((one) => +one.price);
+  const quantities = crossings.flatMap((one) => [one.demand, one.supply]);
+  const x = scale(prices, AREA.left + 16, AREA.right - 16);
+  const y = scale([0, ...quantities], AREA.bottom, AREA.top);
   const curve = (side) => crossings.map((one) => [x(+one.price), y(one[side])]);
   return chart(
     "Demand and supply at each price",
     y,
-    h("path", { class: "demand", d: steps(curve("demand"), "V", "H") }),
+    h("path", { class: "demand", d: steps(curve("demand"), downFirst) }),
     h("path", { class: "supply", d: steps(curve("supply")) }),
     price && [
       h("path", { class: "reference", d: `M${x(+price)} ${AREA.top}V${AREA.bottom}` }),
@@ -99,22 +89,15 @@ export function auctionChart(crossings, price, volume) {
 export function timeline(schedule, now) {
   const at = schedule.map((step) => Date.parse(step.time));
   const current = at.findLastIndex((time) => time <= Date.parse(now));
-  return h(
-    "ol",
-    { class: "timeline" },
-    schedule.map((step, n) => {
-      const length = (at[n + 1] ?? at[n]) - at[n];
-      const done =
-        n < current ? 1 : n > current ? 0 : length ? (Date.parse(now) - at[n]) / length : 1;
-      return h(
-        "li",
-        {
-          "aria-current": n === current && "step",
-          style: `flex-grow:${length / 6e4};--done:${done * 100}%`,
-        },
-        h("time", null, step.time.slice(11, 16)),
-        step.venue_state,
-      );
-    }),
-  );
+  const phases = schedule.map((step, n) => {
+    const length = (at[n + 1] ?? at[n]) - at[n];
+    let done = n <= current ? 1 : 0;
+    if (n === current && length) done = (Date.parse(now) - at[n]) / length;
+    const attributes = {
+      "aria-current": n === current && "step",
+      style: `flex-grow:${length / MINUTE};--done:${done * 100}%`,
+    };
+    return h("li", attributes, h("time", null, step.time.slice(11, 16)), step.venue_state);
+  });
+  return h("ol", { class: "timeline" }, phases);
 }

@@ -1,6 +1,8 @@
+// The Desk and Log screens: what operators can do, what waits for them, and what they did.
+
 import { actions, button } from "./actions.js";
 import { get } from "./api.js";
-import { h, moment, panel, table, words } from "./dom.js";
+import { empty, h, moment, panel, table, words } from "./dom.js";
 
 // What waits for the operator: its route, its columns, and what can be done about a row.
 const QUEUES = {
@@ -38,47 +40,32 @@ const QUEUES = {
   ],
 };
 
-const plain = (value) =>
-  value && typeof value === "object"
-    ? Object.entries(value)
-        .map(([key, inner]) => (Array.isArray(value) ? inner : `${key} ${inner}`))
-        .join(", ")
-    : value;
+function plain(value) {
+  if (Array.isArray(value)) return value.join(", ");
+  if (!value || typeof value !== "object") return value;
+  return plain(Object.entries(value).map(([key, inner]) => `${key} ${inner}`));
+}
 
 async function queue([title, [path, names, tools]]) {
   const rows = (await get(path)).slice(-50);
-  const columns = names.map((name) => [
-    name.replace(/\w+/, words),
-    (row) => plain(row[name.replace(">", "")]),
-  ]);
-  return (
-    rows.length > 0 &&
-    panel(
-      title,
-      table({ ...Object.fromEntries(columns), ">": (row) => h("span", null, tools(row)) }, rows),
-    )
-  );
+  const columns = {};
+  for (const name of names) {
+    columns[name.replace(/\w+/, words)] = (row) => plain(row[name.replace(">", "")]);
+  }
+  columns[">"] = (row) => h("span", null, tools(row));
+  return rows.length > 0 && panel(title, table(columns, rows));
 }
 
 export async function desk() {
   const groups = Map.groupBy(actions.keys(), (name) => actions.get(name).about.tags[0]);
   const waiting = (await Promise.all(Object.entries(QUEUES).map(queue))).filter(Boolean);
-  const offered = [...groups].map(([title, names]) =>
-    h(
-      "div",
-      { class: "group" },
-      h("h3", null, title),
-      names.map((name) => button(name)),
-    ),
-  );
+  const offered = [...groups].map(([title, names]) => {
+    const buttons = names.map((name) => button(name));
+    return h("div", { class: "group" }, h("h3", null, title), buttons);
+  });
   return [
-    panel(
-      "Actions",
-      groups.size ? offered : h("p", { class: "empty" }, "This token is read-only."),
-    ),
-    waiting.length
-      ? waiting
-      : panel("Waiting", h("p", { class: "empty" }, "Nothing is waiting for the operator.")),
+    panel("Actions", groups.size ? offered : empty("This token is read-only.")),
+    waiting.length ? waiting : panel("Waiting", empty("Nothing is waiting for the operator.")),
   ];
 }
 desk.pause = 5000; // Its queues look through every security.
@@ -91,9 +78,7 @@ export async function log() {
     Action: (one) => one.route,
     Detail: (one) => one.detail,
   };
-  return panel(
-    "Operators' actions",
-    table(columns, (await get("/actions")).slice(0, 200), "Nobody has done anything yet."),
-  );
+  const latest = (await get("/actions")).slice(0, 200);
+  return panel("Operators' actions", table(columns, latest, "Nobody has done anything yet."));
 }
 log.pause = 5000;

@@ -29,14 +29,16 @@ export function show(parent, ...children) {
     const old = parent.childNodes[index];
     if (!old) parent.append(fresh);
     else if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) old.replaceWith(fresh);
-    else if (old instanceof Text) old.data === fresh.data || (old.data = fresh.data);
-    else update(old, fresh);
+    else if (!(old instanceof Text)) update(old, fresh);
+    else if (old.data !== fresh.data) old.data = fresh.data;
   });
   while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
 }
 
 function update(old, fresh) {
-  for (const name of old.getAttributeNames()) fresh.hasAttribute(name) || old.removeAttribute(name);
+  for (const name of old.getAttributeNames()) {
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) setAttribute(old, name, value);
   }
@@ -50,7 +52,8 @@ export const figure = (value) =>
     : String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 export const clock = (time) => time.slice(11, 19);
 export const moment = (time) => `${time.slice(0, 10)} ${clock(time)}`;
-export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ").replace(/ id$/, " ID");
+export const words = (name) =>
+  name[0].toUpperCase() + name.slice(1).replaceAll("_", " ").replace(/ id$/, " ID");
 export const tag = (text, tone) => h("span", { class: `tag ${tone ?? ""}` }, text);
 export const link = (text, screen, query) =>
   h("a", { href: `#${screen}?${new URLSearchParams(query)}` }, text);
@@ -59,46 +62,26 @@ export function change({ last, close, previous_close: was }) {
   const price = close ?? last;
   if (!price || !was) return "";
   const percent = (price / was - 1) * 100;
-  const tone = percent > 0 ? "up" : percent < 0 ? "down" : "";
+  const tone = percent !== 0 && (percent > 0 ? "up" : "down");
   return h("span", { class: tone }, `${percent > 0 ? "+" : ""}${percent.toFixed(2)}%`);
 }
 
 // Each column is a heading and a function of the row. A heading that starts with > holds figures.
-export function table(columns, rows, empty) {
-  if (!rows.length) return h("p", { class: "empty" }, empty);
+export function table(columns, rows, ifNone) {
+  if (!rows.length) return empty(ifNone);
   const entries = Object.entries(columns);
   const align = (heading) => ({ class: heading.startsWith(">") && "figure" });
-  const cell = (heading, value) =>
-    h(
-      "td",
-      align(heading),
-      heading.startsWith(">") && !(value instanceof Node) ? figure(value) : value,
-    );
-  return h(
-    "table",
-    null,
-    h(
-      "thead",
-      null,
-      h(
-        "tr",
-        null,
-        entries.map(([name]) => h("th", align(name), name.replace(">", ""))),
-      ),
-    ),
-    h(
-      "tbody",
-      null,
-      rows.map((row) =>
-        h(
-          "tr",
-          null,
-          entries.map(([name, of]) => cell(name, of(row))),
-        ),
-      ),
-    ),
-  );
+  const cell = (heading, value) => {
+    const isFigure = heading.startsWith(">") && !(value instanceof Node);
+    return h("td", align(heading), isFigure ? figure(value) : value);
+  };
+  const headings = entries.map(([heading]) => h("th", align(heading), heading.replace(">", "")));
+  const cells = (row) => entries.map(([heading, valueOf]) => cell(heading, valueOf(row)));
+  const body = rows.map((row) => h("tr", null, cells(row)));
+  return h("table", null, h("thead", null, h("tr", null, headings)), h("tbody", null, body));
 }
+
+export const empty = (text) => h("p", { class: "empty" }, text);
 
 export const panel = (title, body, ...tools) =>
   h(
@@ -108,19 +91,13 @@ export const panel = (title, body, ...tools) =>
     h("div", { class: "body" }, body),
   );
 
-export const figures = (pairs) =>
-  h(
-    "dl",
-    { class: "figures" },
-    Object.entries(pairs).map(([name, value]) =>
-      h(
-        "div",
-        null,
-        h("dt", null, name),
-        h("dd", null, value instanceof Node ? value : figure(value) || "–"),
-      ),
-    ),
-  );
+export function figures(pairs) {
+  const items = Object.entries(pairs).map(([name, value]) => {
+    const shown = value instanceof Node ? value : figure(value) || "–";
+    return h("div", null, h("dt", null, name), h("dd", null, shown));
+  });
+  return h("dl", { class: "figures" }, items);
+}
 
 export const search = (label, value) =>
   h("input", {

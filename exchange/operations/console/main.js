@@ -1,7 +1,9 @@
+// Signs in, shows the screen that the address names, and keeps it fresh.
+
 import { begin, button, loadActions } from "./actions.js";
 import { Refused, get, setToken } from "./api.js";
 import { desk, log } from "./desk.js";
-import { clock, h, panel, show, tag, words } from "./dom.js";
+import { clock, empty, h, panel, show, tag, words } from "./dom.js";
 import { market, security } from "./market.js";
 import { holdings, orders, sessions } from "./members.js";
 
@@ -14,10 +16,8 @@ let latest = 0;
 
 function place() {
   const [name, query] = location.hash.slice(1).split("?");
-  return [
-    Object.hasOwn(SCREENS, name) ? name : "market",
-    Object.fromEntries(new URLSearchParams(query)),
-  ];
+  const known = Object.hasOwn(SCREENS, name) ? name : "market";
+  return [known, Object.fromEntries(new URLSearchParams(query))];
 }
 
 // `asked` is false when only the timer wants it.
@@ -28,7 +28,8 @@ async function refresh(asked = true) {
     history.replaceState(null, "", "#market");
     me = null;
   }
-  const [mine, [name, query]] = [++latest, place()];
+  const mine = ++latest;
+  const [name, query] = place();
   try {
     if (!me) {
       const identity = await get("/me");
@@ -51,49 +52,39 @@ async function refresh(asked = true) {
 
 function explain(error) {
   if (!(error instanceof Refused) || error.status === 401) throw error;
-  return panel("Not found", h("p", { class: "empty" }, error.message));
+  return panel("Not found", empty(error.message));
 }
 
-const header = (name, status) => [
-  h("h1", null, "Touchline"),
-  h(
-    "nav",
-    { "aria-label": "Screens" },
-    Object.keys(TABS).map((tab, n) =>
-      h(
-        "a",
-        { href: `#${tab}`, title: `Key ${n + 1}`, "aria-current": tab === name && "page" },
-        words(tab),
-      ),
-    ),
-  ),
-  h("span", { class: "title", title: `Signed in as ${me.name}` }, me.title),
-  tag(status.venue_state, status.halted ? "down" : "up"),
-  h("time", null, h("span", null, status.time.slice(0, 10)), " ", clock(status.time)),
-  status.clock === "manual" && [
-    button(
-      "move_clock",
-      `Step to ${status.next_phase_at.slice(11, 16)}`,
-      { to: status.next_phase_at },
-      true,
-    ),
-    button("move_clock", "Set clock", { to: status.time.slice(0, 19) }),
-  ],
-];
+function header(name, status) {
+  const tabs = Object.keys(TABS).map((tab, n) => {
+    const current = tab === name && "page";
+    return h("a", { href: `#${tab}`, title: `Key ${n + 1}`, "aria-current": current }, words(tab));
+  });
+  const next = status.next_phase_at;
+  return [
+    h("h1", null, "Touchline"),
+    h("nav", { "aria-label": "Screens" }, tabs),
+    h("span", { class: "title", title: `Signed in as ${me.name}` }, me.title),
+    tag(status.venue_state, status.halted ? "down" : "up"),
+    h("time", null, h("span", null, status.time.slice(0, 10)), " ", clock(status.time)),
+    status.clock === "manual" && [
+      button("move_clock", `Step to ${next.slice(11, 16)}`, { to: next }, true),
+      button("move_clock", "Set clock", { to: status.time.slice(0, 19) }),
+    ],
+  ];
+}
 
 function signIn() {
   me = null;
   const refused = sessionStorage.getItem("token");
   const token = h("input", { type: "password", required: true, autocomplete: "off" });
+  const help =
+    "Use the token that the venue printed when it started, or the one that you were given.";
   const form = h(
     "form",
     { id: "sign-in", class: "panel" },
     h("h2", null, "Sign in"),
-    h(
-      "p",
-      null,
-      "Use the token that the venue printed when it started, or the one that you were given.",
-    ),
+    h("p", null, help),
     h("label", null, h("span", null, "Token"), token),
     refused && h("p", { class: "down", role: "alert" }, "The venue does not know that token."),
     h("button", { class: "solid" }, "Sign in"),
@@ -122,11 +113,8 @@ function finished(answer, error) {
 
 function searchFor(text) {
   const [name, { sort }] = place();
-  history.replaceState(
-    null,
-    "",
-    `#${name}?${new URLSearchParams({ ...(sort && { sort }), search: text.trim() })}`,
-  );
+  const query = new URLSearchParams({ ...(sort && { sort }), search: text.trim() });
+  history.replaceState(null, "", `#${name}?${query}`);
   refresh();
 }
 
@@ -136,16 +124,18 @@ addEventListener("click", ({ target }) => {
 let typing;
 addEventListener("input", ({ target }) => {
   clearTimeout(typing);
-  if (target.type === "search" && place()[0] !== "orders")
+  if (target.type === "search" && place()[0] !== "orders") {
     typing = setTimeout(searchFor, 150, target.value);
+  }
 });
 addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (target.type === "search" && key === "Enter") searchFor(target.value);
   if (target.type === "search" && key === "Escape") target.blur();
-  if (target.closest("input, select, dialog") || event.ctrlKey || event.metaKey || event.altKey)
-    return;
-  if (Object.keys(TABS)[key - 1]) location.hash = Object.keys(TABS)[key - 1];
+  const modified = event.ctrlKey || event.metaKey || event.altKey;
+  if (modified || target.closest("input, select, dialog")) return;
+  const tab = Object.keys(TABS)[key - 1];
+  if (tab) location.hash = tab;
   if (key === "/") {
     event.preventDefault();
     screen.querySelector("[type=search]")?.focus();

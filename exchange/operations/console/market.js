@@ -1,3 +1,5 @@
+// The Market screen, and the screen of one security.
+
 import { button } from "./actions.js";
 import { get, part } from "./api.js";
 import { auctionChart, priceChart, timeline } from "./charts.js";
@@ -22,6 +24,9 @@ export async function market({ search: text = "", sort = "symbol", page = 0 }, s
   const seen = await get("/overview", { search: text, sort, page });
   const home = seen.statistics.segments.find((one) => one.index) ?? seen.statistics.segments[0];
   const go = (label, changes) => link(label, "market", { search: text, sort, page: 0, ...changes });
+  const sorts = ["symbol", "turnover", "change"].map((key) =>
+    key === sort ? h("b", null, words(key)) : go(words(key), { sort: key }),
+  );
   const list = table(
     {
       Symbol: (one) => link(one.symbol, "security", { symbol: one.symbol }),
@@ -52,20 +57,14 @@ export async function market({ search: text = "", sort = "symbol", page = 0 }, s
         }),
         timeline(seen.schedule, status.time),
       ],
-      button("change_hours", null, { times: `${Object.entries(seen.hours).at(-1).join("=")}` }),
+      button("change_hours", null, { times: Object.entries(seen.hours).at(-1).join("=") }),
       status.halted ? button("resume_market", null, {}, true) : button("halt_market"),
     ),
     panel(
       "Securities",
       list,
       search("Symbol or name", text),
-      h(
-        "nav",
-        { "aria-label": "Order" },
-        ["symbol", "turnover", "change"].map((key) =>
-          key === sort ? h("b", null, words(key)) : go(words(key), { sort: key }),
-        ),
-      ),
+      h("nav", { "aria-label": "Order" }, sorts),
       h(
         "nav",
         { "aria-label": "Pages" },
@@ -94,6 +93,8 @@ export async function security({ symbol }) {
     seen.trades,
     "No trades today.",
   );
+  const ticket = (side, [best]) =>
+    button("place_order", words(side), { symbol, side, price: best?.price, board: seen.boards[0] });
   const legend = [h("span", { class: "up" }, "Demand"), h("span", { class: "down" }, "Supply")];
   const outcome = one.auction_price
     ? `${figure(seen.auction_volume)} at ${figure(one.auction_price)}`
@@ -116,18 +117,8 @@ export async function security({ symbol }) {
         one.halt_reason && h("p", { class: "empty down" }, `Halted: ${one.halt_reason}.`),
       ],
       state(one),
-      button("place_order", "Buy", {
-        symbol,
-        side: "buy",
-        price: one.asks[0]?.price,
-        board: seen.boards[0],
-      }),
-      button("place_order", "Sell", {
-        symbol,
-        side: "sell",
-        price: one.bids[0]?.price,
-        board: seen.boards[0],
-      }),
+      ticket("buy", one.asks),
+      ticket("sell", one.bids),
       one.halt_reason
         ? button("resume_security", "Resume", { symbol }, true)
         : button("halt_security", "Halt", { symbol }),
@@ -155,31 +146,23 @@ export async function security({ symbol }) {
 function ladder({ bids, asks }) {
   const rows = new Map();
   for (const [side, levels] of Object.entries({ bids, asks })) {
-    for (const level of levels)
+    for (const level of levels) {
       rows.set(level.price, { ...rows.get(level.price), price: level.price, [side]: level });
+    }
   }
   const most = Math.max(...[...bids, ...asks].map((level) => level.quantity));
-  const bar = (level, side) =>
-    level
-      ? h(
-          "span",
-          { class: `depth ${side}`, style: `--share:${(level.quantity / most) * 100}%` },
-          figure(level.quantity),
-        )
-      : "";
-  return h(
-    "div",
-    { class: "ladder" },
-    table(
-      {
-        ">Orders": (row) => row.bids?.orders,
-        ">Bids": (row) => bar(row.bids, "up"),
-        ">Price": (row) => row.price,
-        Asks: (row) => bar(row.asks, "down"),
-        ">Orders ": (row) => row.asks?.orders,
-      },
-      [...rows.values()].sort((a, b) => b.price - a.price),
-      "The book is empty.",
-    ),
-  );
+  const bar = (level, tone) => {
+    if (!level) return "";
+    const style = `--share:${(level.quantity / most) * 100}%`;
+    return h("span", { class: `depth ${tone}`, style }, figure(level.quantity));
+  };
+  const columns = {
+    ">Orders": (row) => row.bids?.orders,
+    ">Bids": (row) => bar(row.bids, "up"),
+    ">Price": (row) => row.price,
+    Asks: (row) => bar(row.asks, "down"),
+    ">Orders ": (row) => row.asks?.orders,
+  };
+  const highestFirst = [...rows.values()].sort((a, b) => b.price - a.price);
+  return h("div", { class: "ladder" }, table(columns, highestFirst, "The book is empty."));
 }

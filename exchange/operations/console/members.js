@@ -1,8 +1,11 @@
+// The screens about brokers: Sessions, Orders and Holdings.
+
 import { button } from "./actions.js";
 import { get, part } from "./api.js";
 import { h, link, moment, panel, search, table, tag } from "./dom.js";
 
 const SHOWN_HOLDINGS = 200;
+const GIST_TAGS = [11, 150, 55, 54, 38, 44, 58];
 
 export async function sessions({ session, message }) {
   const [all, messages] = await Promise.all([
@@ -44,26 +47,27 @@ const key = (one) => `${one.inbound ? "in" : "out"}-${one.number}-${one.sent}`;
 function traffic(session, messages, wanted) {
   chosen = messages.find((one) => key(one) === wanted) ?? (wanted && chosen ? chosen : messages[0]);
   const gist = (one) =>
-    one.fields.filter(([number]) => [11, 150, 55, 54, 38, 44, 58].includes(number));
+    one.fields
+      .filter(([number]) => GIST_TAGS.includes(number))
+      .map(([, , value]) => value.replace(/^\w \((\w+)\)$/, "$1"))
+      .join(" ");
   const list = table(
     {
       ">Number": (one) => one.number,
       "Sent, UTC": (one) => one.sent.slice(9),
       From: (one) => (one.inbound ? "broker" : "venue"),
       Type: (one) => link(one.type, "sessions", { session, message: key(one) }),
-      About: (one) =>
-        gist(one)
-          .map(([, , value]) => value.replace(/^\w \((\w+)\)$/, "$1"))
-          .join(" "),
+      About: gist,
     },
     messages,
     "No messages since the venue started.",
   );
-  const fields = table(
-    { ">Tag": (f) => f[0], Field: (f) => f[1], Value: (f) => f[2] },
-    chosen?.fields ?? [],
-    "None.",
-  );
+  const columns = {
+    ">Tag": ([number]) => number,
+    Field: ([, name]) => name,
+    Value: ([, , value]) => value,
+  };
+  const fields = table(columns, chosen?.fields ?? [], "None.");
   return h(
     "div",
     { class: "split" },
@@ -105,10 +109,12 @@ export async function orders({ search: id = "" }, _, asked) {
   );
 }
 
+// An account can hold every security, which is too much to fetch each second.
+let held = { rows: [] };
+
 export async function holdings({ search: text = "", account }, _, asked) {
   const accounts = await get("/accounts", { search: text });
   account ??= accounts[0]?.account;
-  // An account can hold every security, which is too much to fetch each second.
   if (account && (asked || held.account !== account || held.rows.length <= SHOWN_HOLDINGS)) {
     held = { account, rows: Object.entries(await get(`/accounts/${part(account)}/holdings`)) };
   }
@@ -147,5 +153,3 @@ export async function holdings({ search: text = "", account }, _, asked) {
       ),
   );
 }
-
-let held = { rows: [] };
