@@ -17,9 +17,8 @@ TOKENS = {"EXCHANGE_OPERATOR_TOKENS": "early:dawn, late:dusk", "EXCHANGE_READ_TO
 def server(tmp_path_factory):
     folder = write_folder(tmp_path_factory.mktemp("venue"))
     arguments = ["serve", folder, "--data", folder / "data", "--clock", "manual"]
-    process = Process(
-        [*arguments, "--at", "2022-03-07T10:00"], folder / "log", ENVIRONMENT | TOKENS
-    )
+    arguments += ["--at", "2022-03-07T10:00"]
+    process = Process(arguments, folder / "log", ENVIRONMENT | TOKENS)
     yield process
     process.stop()
     assert not re.search(f"dawn|dusk|look|{TOKEN}", process.banner + process.log.read_text())
@@ -42,18 +41,17 @@ def ctl(server, *words, **more):
 def test_every_route_needs_a_token_and_every_action_an_operators(server):
     paths = json.loads(ask(server, "GET", "/openapi.json").text)["paths"]
     routes = [(m.upper(), re.sub(r"{\w+}", "1", path)) for path in paths for m in paths[path]]
-    assert [path for m, path in routes if ask(server, m, path).status != 401] == [
-        "/health",
-        "/ready",
-    ]
-    allowed = [p for m, p in routes if m == "POST" and ask(server, m, p, "look").status != 403]
-    assert (allowed, ask(server, "GET", "/api/status", "look").status) == (["/api/sync"], 200)
+    unguarded = [path for method, path in routes if ask(server, method, path).status != 401]
+    assert unguarded == ["/health", "/ready"]
+    actions = [path for method, path in routes if method == "POST"]
+    allowed = [path for path in actions if ask(server, "POST", path, "look").status != 403]
+    assert allowed == ["/api/sync"]
+    assert ask(server, "GET", "/api/status", "look").status == 200
 
 
 def test_another_site_can_neither_call_nor_frame_it(server):
-    assert (
-        ask(server, "OPTIONS", "/api/market/halt").getheader("Access-Control-Allow-Origin") is None
-    )
+    preflight = ask(server, "OPTIONS", "/api/market/halt")
+    assert preflight.getheader("Access-Control-Allow-Origin") is None
     assert "frame-ancestors 'none'" in ask(server, "GET", "/").getheader("Content-Security-Policy")
 
 
@@ -87,9 +85,8 @@ def test_ctl_asks_before_a_destructive_action(server):
 
 
 def test_ctl_takes_numbers_and_tables_and_explains_mistakes(server):
-    assert (
-        '"balance": 5' in ctl(server, "deposit-shares", "BARE", "symbol=ABC", "quantity=5").stdout
-    )
+    deposit = ctl(server, "deposit-shares", "BARE", "symbol=ABC", "quantity=5")
+    assert '"balance": 5' in deposit.stdout
     assert ctl(server, "change-hours", "times=close=15:30", "--yes").returncode == 0
     assert "did you mean halt-market?" in ctl(server, "halt-markt").stderr
     assert "halt-security SYMBOL\n" in ctl(server).stdout

@@ -7,7 +7,8 @@ def test_every_api_route_needs_the_token(venue):
     v = venue()
     status, described = v.http("GET", "/openapi.json", token=None)
     routes = [(method, path) for path, methods in described["paths"].items() for method in methods]
-    assert (status, len(routes)) >= (200, 10)
+    assert status == 200
+    assert len(routes) >= 10
     for method, path in set(routes) - {("get", "/health"), ("get", "/ready")}:
         for token in (None, "wrong", "caf\xe9"):
             assert v.http(method.upper(), re.sub("{.*}", "ABC", path), token=token)[0] == 401

@@ -11,9 +11,8 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    installed = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    path = next(filter(None, installed), None)
     if path is None:
         pytest.skip("the console's tests need Chromium, and none is on PATH")
     with sync_playwright() as playwright:

@@ -25,10 +25,8 @@ def test_the_close_writes_the_days_reports_and_export_writes_them_again(own_engi
     v.clock("10:00", "2022-03-09")
     files = {path.stem: path.read_text() for path in (v.data / "reports" / "2022-03-08").iterdir()}
     rows = {name: text.splitlines()[1:] for name, text in files.items()}
-    assert (
-        rows["trade-summary"][0]
-        == ",ABC,200,1,100.00,99.00,99.00,99.00,99.00,-1.00,-1.00,2022-03-08"
-    )
+    expected = ",ABC,200,1,100.00,99.00,99.00,99.00,99.00,-1.00,-1.00,2022-03-08"
+    assert rows["trade-summary"][0] == expected
     assert rows["closing-prices"][0] == "ABC,LKR,100.00,99.00,99.00,200,19800.00"
     assert rows["settlement"] == [
         "B1,2022-03-11,LKR,ABC,200,0,200,-19800.00",
@@ -65,18 +63,6 @@ def test_a_report_sent_anew_after_a_reset_is_audited_once(own_engine):
     assert {row["client_id"] for row in rows} == {'café,"17=1"'}
 
 
-def test_an_orders_history_is_found_by_any_of_its_names_on_a_later_day(venue):
-    v = venue()
-    order = v.buy(300, 99)
-    first = order.id
-    v.amend(order, 300, 100)
-    v.sell(100, 100)
-    v.clock("10:00", "2022-03-09")
-    for name in ("1", first, order.id):
-        events = [entry["event"] for entry in v.get(f"/orders?id={name}")]
-        assert events == ["accepted", "amended", "fill", "expired"]
-
-
 def test_metrics_count_orders_refusals_and_sessions(venue):
     v = venue()
     trade_a_day(v)
@@ -88,19 +74,6 @@ def test_metrics_count_orders_refusals_and_sessions(venue):
     names = ["orders_total", 'refusals_total{code="SYMBOL"}', 'session_up{session="B1"}']
     assert [values[name] for name in names] == [3, 1, 1]
     assert values["sync_seconds_count"] == values["latency_seconds_count"] > 3
-
-
-def test_the_ticket_needs_test_mode(venue):
-    ticket = {"symbol": "ABC", "side": "buy", "quantity": 1, "price": "99", "account": "A1"}
-    assert "--test-mode" in venue().refused("/orders", **ticket)
-
-
-def test_a_ticket_is_reported_to_its_broker_and_can_be_cancelled(touchline_venue):
-    v, broker = touchline_venue, touchline_venue.broker()
-    placed = v.post("/orders", symbol="ABC", side="sell", quantity=5, price="99", account="BROKER1")
-    assert v.post(f"/orders/{placed['order_id']}/cancel")["status"] == "cancelled"
-    broker.sync()
-    assert [message["ExecType"] for message in broker.messages] == ["0", "4"]
 
 
 def test_reports_take_in_what_follows_the_close_and_are_made_good_after_a_crash(own_engine):

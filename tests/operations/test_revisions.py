@@ -85,7 +85,10 @@ def test_hours_change_for_today_only_and_a_holiday_is_skipped(venue):
     v.post("/holidays", day="2022-03-08")
     v.restart()
     times = [("15:29", "07"), ("15:30", "07"), ("10:00", "08"), ("10:00", "09"), ("14:30", "09")]
-    stories = [(v.clock(at, f"2022-03-{day}"), v.buy(1, 99).story)[1] for at, day in times]
+    stories = []
+    for at, day in times:
+        v.clock(at, f"2022-03-{day}")
+        stories.append(v.buy(1, 99).story)
     assert stories == ["new", "PHASE", "PHASE", "new", "PHASE"]
 
 

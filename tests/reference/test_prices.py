@@ -14,9 +14,5 @@ def test_a_price_is_written_and_read_exactly(units):
 def test_a_steps_upper_bound_belongs_to_it():
     table = TickTable([100_000], [100, 250])
     assert [table.tick_at(price) for price in (100_000, 100_001)] == [100, 250]
-    assert [table.nearest(price) for price in (1, 99_950, 100_124, 100_125)] == [
-        100,
-        100_000,
-        100_000,
-        100_250,
-    ]
+    nearest = [table.nearest(price) for price in (1, 99_950, 100_124, 100_125)]
+    assert nearest == [100, 100_000, 100_000, 100_250]

@@ -10,6 +10,7 @@ from support.folders import FILES, write_folder
 
 PLAIN = "symbol,name,previous_close,lot,issued\nABC,Café Ceylon,1250.5,1000,2500000\nXYZ,,20,,\n"
 UNSURE = "is in an encoding that cannot be told for sure; save it as UTF-8"
+SEMICOLONS = PLAIN.replace(",", ";")
 SAVED = {
     "byte-order mark": PLAIN.encode("utf-8-sig"),
     "utf-16": PLAIN.replace(",", "\t").encode("utf-16"),
@@ -20,25 +21,19 @@ SAVED = {
     "headings": PLAIN.replace("symbol,name,previous_close", "SYMBOL, Name ,Previous Close"),
     "title and blank rows": "Securities, as at March\n\n,,,,\n" + PLAIN.replace("\n", "\n,,,,\n\n"),
     "trailing separators": PLAIN.replace("\n", ",,\n"),
-    "a column of remarks": PLAIN.replace("issued", "issued,Remarks").replace(
-        "2500000", "2500000,ok"
-    ),
+    "a column of remarks": PLAIN.replace("issued", "issued,Remarks").replace("00\n", "00,ok\n"),
     "full-width digits": PLAIN.replace("1000", "\uff11\uff10\uff10\uff10"),
     "an exponent with every digit": PLAIN.replace("1250.5", "1.2505E+03"),
-    "separator hint": "sep=;\n" + PLAIN.replace(",", ";"),
+    "separator hint": "sep=;\n" + SEMICOLONS,
     "thousands": PLAIN.replace("1250.5,1000,2500000", '"1,250.50","1,000","25,00,000"'),
-    "decimal comma": PLAIN.replace(",", ";").replace(
-        "1250.5;1000;2500000", "1.250,50;1.000;2 500 000"
-    ),
+    "decimal comma": SEMICOLONS.replace("1250.5;1000;2500000", "1.250,50;1.000;2 500 000"),
     "whole numbers as floats": PLAIN.replace("1000", "1000.0"),
 }
 
 
 def with_securities(folder, content):
-    write_folder(folder)
-    (folder / "securities.csv").write_bytes(
-        content if isinstance(content, bytes) else content.encode()
-    )
+    data = content if isinstance(content, bytes) else content.encode()
+    (write_folder(folder) / "securities.csv").write_bytes(data)
     return folder
 
 
@@ -51,12 +46,8 @@ def faults(folder):
 @pytest.mark.parametrize("form", SAVED)
 def test_each_form_gives_the_same_securities(tmp_path, form):
     first, second = load_folder(with_securities(tmp_path, SAVED[form])).reference.securities
-    assert (first.name, first.previous_close, first.lot, first.issued) == (
-        "Café Ceylon",
-        1_250_500_000,
-        1000,
-        2_500_000,
-    )
+    assert (first.name, first.previous_close) == ("Café Ceylon", 1_250_500_000)
+    assert (first.lot, first.issued) == (1000, 2_500_000)
     assert (second.symbol, second.previous_close, second.lot) == ("XYZ", 20_000_000, None)
 
 
@@ -81,9 +72,8 @@ def test_a_workbook(tmp_path):
         ]
         for number, row in enumerate(rows):
             sheet.write_row(number, 1, row)
-    assert [
-        (s.symbol, s.previous_close, s.lot) for s in load_folder(tmp_path).reference.securities
-    ] == [
+    securities = load_folder(tmp_path).reference.securities
+    assert [(one.symbol, one.previous_close, one.lot) for one in securities] == [
         ("ABC", 300_000, 1000),
         ("XYZ", 20_000_000, None),
         ("00005", 1_005_000, None),
@@ -110,10 +100,8 @@ def test_a_workbooks_errors_and_percentages_are_not_misread(tmp_path):
 )
 def test_dates(tmp_path, written):
     rows = f'symbol,kind,coupon_percent,maturity\nABC,debt,10%,"{written}"\nXYZ\n'
-    assert (
-        str(load_folder(with_securities(tmp_path, rows)).reference.securities[0].maturity)
-        == "2030-03-15"
-    )
+    bond = load_folder(with_securities(tmp_path, rows)).reference.securities[0]
+    assert str(bond.maturity) == "2030-03-15"
 
 
 def test_one_broker_has_one_spelling(tmp_path):
@@ -129,17 +117,11 @@ def test_letter_case_of_flags_words_and_references(tmp_path):
         holdings="account,symbol,quantity\na1,abc,5\n",
     )
     loaded = load_folder(folder)
-    (session,), (account,), (held,) = (
-        loaded.sessions,
-        loaded.reference.accounts,
-        loaded.reference.holdings,
-    )
-    assert (session.role, session.cancel_on_disconnect, account.broker, account.foreign) == (
-        "drop_copy",
-        True,
-        "B1",
-        True,
-    )
+    (session,) = loaded.sessions
+    (account,) = loaded.reference.accounts
+    (held,) = loaded.reference.holdings
+    assert (session.role, session.cancel_on_disconnect) == ("drop_copy", True)
+    assert (account.broker, account.foreign) == ("B1", True)
     assert (held.account, held.symbol) == ("A1", "ABC")
 
 
