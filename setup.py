@@ -11,7 +11,7 @@ from setuptools.errors import BaseError, CCompilerError
 # Modules that define msgspec records stay plain: mypyc cannot compile their class bodies.
 PLAIN = {"__init__", "commands", "records", "state"}
 GATEWAY = (
-    "execution_report feed gateway market_data order_entry orders"
+    "depth execution_report feed gateway market_data order_entry orders"
     " peer reporter statuses translation "
     "validation vocabulary crosses debt trade_entry trade_reports"
 )

@@ -47,6 +47,18 @@ def frame_parts(head: str, body: str) -> bytes:
     return data + _TRAILERS[checksum(data)]
 
 
+class SharedFields:
+    """The end of a message that goes to many sessions, encoded and summed once."""
+
+    def __init__(self, fields: str) -> None:
+        self._data = fields.encode("latin-1")
+        self._sum = checksum(self._data)
+
+    def frame_after(self, head: str) -> bytes:
+        start = f"8=FIX.4.4\x019={len(head) + len(self._data)}\x01{head}".encode("latin-1")
+        return b"".join([start, self._data, _TRAILERS[(checksum(start) + self._sum) & 255]])
+
+
 def read_count(text: str) -> int:
     """Negative unless it is up to 18 digits."""
     return _number_in(text, 0, len(text)) if len(text) <= 18 else -1

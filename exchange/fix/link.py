@@ -1,6 +1,10 @@
 """One connection as a session sees it: bytes that came in, and what is to go out, in order."""
 
+from typing import TypeVar
+
 from exchange.fix.codec import Framer
+
+_Owner = TypeVar("_Owner")
 
 
 class Resend:
@@ -37,6 +41,13 @@ class Link:
         self.frames: list[bytes] = []
         self._output: list[bytes | Resend] = []
 
+    def carry(self, frame: bytes, now: float, may_spoil: bool) -> None:
+        if may_spoil and self.to_spoil:
+            self.to_spoil -= 1
+            frame = frame[:-4] + b"???\x01" if self.garbles else b""
+        self.frames.append(frame)
+        self.last_sent = now
+
     def resend(self, request: Resend) -> None:
         self._output = self.take_output()
         self._output.append(request)
@@ -50,3 +61,8 @@ class Link:
             output.append(b"".join(self.frames))
             self.frames = []
         return output
+
+
+def with_news(links: dict[Link, _Owner]) -> list[_Owner]:
+    """The owners of those that have output or have ended. Compiled, it is cheap to ask all."""
+    return [owner for link, owner in links.items() if link.has_output() or link.ended is not None]

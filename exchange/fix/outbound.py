@@ -3,7 +3,7 @@
 The owner stores what `take_kept` returns, with the numbers, before it sends the link's output.
 """
 
-from exchange.fix.codec import frame_parts
+from exchange.fix.codec import SharedFields, frame_parts
 from exchange.fix.link import Link
 from exchange.fix.timestamps import RealTime
 from exchange.fix.trace import Trace
@@ -31,30 +31,30 @@ class Outbound:
 
     def send(self, msg_type: str, body: str, keep: bool = True) -> None:
         """`body` may start with header fields. A message that is not kept is never resent."""
-        number, link = self.next_out, self.link
-        if link is not None and (link.broken or link.logout_sent is not None):
-            link = None
+        number, link = self.next_out, self._open_link()
         if not keep and (
             link is None or (msg_type in "01" and self.now.steady < link.silent_until)
         ):
             return
         data = frame_parts(f"35={msg_type}{self._ids}{number}{self.now.sending_time}", body)
-        self.trace.add(data)
-        self.next_out = number + 1
-        self.changed = True
+        self._count_sent(data)
         if link is not None:
-            if link.to_spoil and keep:
-                link.to_spoil -= 1
-                link.frames.append(data[:-4] + b"???\x01" if link.garbles else b"")
-            else:
-                link.frames.append(data)
-            link.last_sent = self.now.steady
+            link.carry(data, self.now.steady, may_spoil=keep)
         if keep:
             if not self._kept:
                 self._first_kept = number
             self._kept.append(data)
             if link is None or self.needs_receipts:
                 self._note_undelivered(number)
+
+    def send_shared(self, msg_type: str, own: str, shared: SharedFields) -> None:
+        """A message that is not kept, of this session's `own` fields and then the shared ones."""
+        link = self._open_link()
+        if link is not None:
+            head = f"35={msg_type}{self._ids}{self.next_out}{self.now.sending_time}{own}"
+            data = shared.frame_after(head)
+            self._count_sent(data)
+            link.carry(data, self.now.steady, may_spoil=False)
 
     def take_kept(self) -> tuple[int, bytes]:
         """The messages kept since the last call, after the number of the first."""
@@ -82,6 +82,15 @@ class Outbound:
         if remaining != self.undelivered:
             self.undelivered = remaining
             self.changed = True
+
+    def _open_link(self) -> Link | None:
+        link = self.link
+        return None if link is None or link.broken or link.logout_sent is not None else link
+
+    def _count_sent(self, data: bytes) -> None:
+        self.trace.add(data)
+        self.next_out += 1
+        self.changed = True
 
     def _note_undelivered(self, number: int) -> None:
         if self.undelivered and self.undelivered[-1][1] == number - 1:

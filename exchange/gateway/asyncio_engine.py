@@ -4,6 +4,7 @@ import asyncio
 import socket
 import ssl
 
+from exchange.fix.link import Link, with_news
 from exchange.gateway.connection import LOGON_TIMEOUT, Connection
 from exchange.gateway.engine import STOPPING, Host, Release
 from exchange.gateway.passwords import Doorkeeper
@@ -14,7 +15,7 @@ class AsyncioEngine:
         self._tls = tls
         self._host = host
         self._server: asyncio.Server | None = None
-        self._sockets: dict[Connection, None] = {}
+        self._sockets: dict[Link, Connection] = {}
         self._active: dict[str, Connection] = {}
         self._emptied: asyncio.Future[None] | None = None
 
@@ -32,7 +33,7 @@ class AsyncioEngine:
         return self._active[comp_id]
 
     def tick(self) -> None:
-        for connection in list(self._sockets):
+        for connection in list(self._sockets.values()):
             if self._emptied is not None:
                 connection.log_out(STOPPING)
             connection.tick()
@@ -44,7 +45,7 @@ class AsyncioEngine:
             await connection.drain()
 
     def take_releases(self) -> list[Release]:
-        releases = [connection.take_release() for connection in list(self._sockets)]
+        releases = [connection.take_release() for connection in with_news(self._sockets)]
         return [release for release in releases if release is not None]
 
     async def stop(self) -> None:
@@ -56,5 +57,5 @@ class AsyncioEngine:
     def abort(self) -> None:
         if self._server is not None:
             self._server.close()
-        for connection in list(self._sockets):
+        for connection in list(self._sockets.values()):
             connection.abort()

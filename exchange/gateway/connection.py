@@ -30,7 +30,7 @@ class Connection(asyncio.Protocol):
     def __init__(
         self,
         host: Host,
-        sockets: dict["Connection", None],
+        sockets: dict[Link, "Connection"],
         active: dict[str, "Connection"],
         doorkeeper: Doorkeeper,
     ) -> None:
@@ -58,11 +58,11 @@ class Connection(asyncio.Protocol):
         own.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # Without heartbeats, only this would ever notice a dead counterparty.
         own.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        self._sockets[self] = None
+        self._sockets[self._link] = self
         if len(self._sockets) - len(self._active) > MAX_STRANGERS:
             # The oldest goes, so that idle sockets can use up neither descriptors nor the door.
-            oldest = next(one for one in self._sockets if one._outlet is None)
-            del self._sockets[oldest]
+            oldest = next(one for one in self._sockets.values() if one._outlet is None)
+            del self._sockets[oldest._link]
             oldest.abort()
 
     def data_received(self, data: bytes) -> None:
@@ -79,7 +79,7 @@ class Connection(asyncio.Protocol):
         self.lost = self._link.broken = True
         self._deadline.cancel()
         if self._outlet is None:
-            self._sockets.pop(self, None)
+            self._sockets.pop(self._link, None)
             if self._checking is not None:
                 self._checking.cancel()
         else:
@@ -126,10 +126,10 @@ class Connection(asyncio.Protocol):
 
     def take_release(self) -> Release | None:
         link, outlet = self._link, self._outlet
-        if outlet is None or not (link.has_output() or link.ended):
+        if outlet is None:
             return None
         if link.ended:
-            self._sockets.pop(self, None)
+            self._sockets.pop(self._link, None)
         return partial(outlet.deliver, link.take_output(), link.ended is not None)
 
     def _read_logon(self) -> None:
@@ -179,7 +179,7 @@ class Connection(asyncio.Protocol):
         missed = await read_undelivered(host, peer) if resetting else []
         refusal = UNREADABLE if missed is None else refusal
         self._peer, self._active[comp_id] = peer, self
-        self._sockets[self] = None
+        self._sockets[self._link] = self
         self._outlet = Outlet(host, peer, self._transport, self._writable)
         self._logged_on = peer.session.log_on(self._link, logon, refusal, daily)
         if self._logged_on:

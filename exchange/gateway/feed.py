@@ -9,9 +9,11 @@ from exchange.core.boards.board import Board
 from exchange.core.indices import ALL_SHARES
 from exchange.core.listing import Listing
 from exchange.core.market import Market
+from exchange.core.order import Level
 from exchange.core.statistics import Trade
-from exchange.fix.codec import field
+from exchange.fix.codec import SharedFields, field
 from exchange.fix.timestamps import timestamp_text
+from exchange.gateway.depth import Depth
 from exchange.gateway.execution_report import trade_id
 from exchange.gateway.peer import Peer
 from exchange.reference.prices import price_text
@@ -24,41 +26,71 @@ IMBALANCE: Final = "A"
 VOLUME: Final = "B"
 ENTRY_TYPES: Final = frozenset("012345789AB")
 
-# The fields after the symbol, by (MDEntryType, price). A statistic's key has the price 0.
-Entries = dict[tuple[str, int], str]
+_FIGURE_TYPES: Final = ENTRY_TYPES - {BID, OFFER, TRADE}
+
+# The fields after the symbol, by MDEntryType.
+Figures = dict[str, str]
 # Board, depth, entry types, and whether updates are increments.
 View = tuple[str, int, frozenset[str], bool]
 
 
+class Subscriber:
+    def __init__(self, peer: Peer, request_id: str) -> None:
+        self.peer = peer
+        self.request_id = request_id
+        self.naming = f"262={request_id}\x01"
+
+
 class Feed:
-    """Shows nothing by itself; a subclass gives the entries."""
+    """Shows nothing by itself; a subclass gives the book, the trades and the figures."""
 
     def __init__(self, symbol: str, view: View) -> None:
         self.symbol = symbol
         self.view = view
-        # Each subscriber with its MDReqID.
-        self.subscribers: list[tuple[Peer, str]] = []
+        self.subscribers: list[Subscriber] = []
         self._board, self._depth, self._types, self._incremental = view
-        self._shown = self._entries()
+        self._sides = [Depth(symbol, one, one == BID) for one in (BID, OFFER) if one in self._types]
+        self._shown: Figures = {}
+        self._changes()
 
     def snapshot(self) -> str:
-        entries = [f"269={kind}\x01{fields}" for (kind, _), fields in self._shown.items()]
+        entries = [entry for side in self._sides for entry in side.entries()]
+        entries += [f"269={kind}\x01{fields}" for kind, fields in self._shown.items()]
         entries += self._last_trade()
         return f"55={self.symbol}\x01268={len(entries)}\x01{''.join(entries)}"
 
     def publish(self) -> None:
-        before, self._shown = self._shown, self._entries()
-        trades = self._trade_changes()
-        if before == self._shown and not trades:
+        changes = self._changes()
+        if not changes:
             return
         if self._incremental:
-            msg_type, body = "X", self._increments(before, trades)
+            msg_type, body = "X", f"268={len(changes)}\x01{''.join(changes)}"
         else:
             msg_type, body = "W", self.snapshot()
-        for peer, request_id in self.subscribers:
-            peer.session.send(msg_type, f"262={request_id}\x01{body}", keep=False)
+        shared = SharedFields(body)
+        for subscriber in self.subscribers:
+            subscriber.peer.session.send_shared(msg_type, subscriber.naming, shared)
 
-    def _entries(self) -> Entries:
+    def _changes(self) -> list[str]:
+        """Trades, then deletions, then the rest: a book kept from them never crosses."""
+        first = self._trade_changes()
+        then: list[str] = []
+        for side in self._sides:
+            side.update(self._levels(side.buying), first, then)
+        before, self._shown = self._shown, self._figures()
+        for kind in before:
+            if kind not in self._shown:
+                first.append(f"279=2\x01269={kind}\x0155={self.symbol}\x01")
+        for kind, fields in self._shown.items():
+            if before.get(kind) != fields:
+                action = int(kind in before)
+                then.append(f"279={action}\x01269={kind}\x0155={self.symbol}\x01{fields}")
+        return first + then
+
+    def _levels(self, buying: bool) -> list[Level]:
+        return []
+
+    def _figures(self) -> Figures:
         return {}
 
     def _last_trade(self) -> list[str]:
@@ -67,29 +99,15 @@ class Feed:
     def _trade_changes(self) -> list[str]:
         return []
 
-    def _increments(self, before: Entries, entries: list[str]) -> str:
-        """Trades, then deletions, then the rest: a book kept from them never crosses."""
-        symbol = self.symbol
-        for kind, price in before:
-            if (kind, price) not in self._shown:
-                at = f"270={price_text(price)}\x01" if price else ""
-                entries.append(f"279=2\x01269={kind}\x0155={symbol}\x01{at}")
-        for key, fields in self._shown.items():
-            if before.get(key) != fields:
-                entries.append(
-                    f"279={int(key in before)}\x01269={key[0]}\x0155={symbol}\x01{fields}"
-                )
-        return f"268={len(entries)}\x01{''.join(entries)}"
-
 
 class IndexFeed(Feed):
     def __init__(self, symbol: str, view: View, market: Market) -> None:
         self._market = market
         super().__init__(symbol, view)
 
-    def _entries(self) -> Entries:
+    def _figures(self) -> Figures:
         value = self._market.indices.value(ALL_SHARES, self._market.listings)
-        return {} if value is None else {(INDEX, 0): f"270={price_text(value)}\x01"}
+        return {} if value is None else {INDEX: f"270={price_text(value)}\x01"}
 
 
 class SecurityFeed(Feed):
@@ -99,7 +117,12 @@ class SecurityFeed(Feed):
         self.listing = listing
         self._trade_count = listing.ledger.trade_count
         self._cancelled_count = len(listing.ledger.cancelled_trades)
+        self._wants_figures = bool(view[2] & _FIGURE_TYPES)
         super().__init__(listing.symbol, view)
+
+    def _levels(self, buying: bool) -> list[Level]:
+        board = self.listing.boards.get(self._board)
+        return [] if board is None else board.depth(buying, self._depth)
 
     def _last_trade(self) -> list[str]:
         if TRADE in self._types:
@@ -115,47 +138,49 @@ class SecurityFeed(Feed):
         self._cancelled_count = len(ledger.cancelled_trades)
         if TRADE not in self._types:
             return []
-        new = ledger.statistics.trades[-count:] if count else []
-        return [
-            f"279={action}\x01269={TRADE}\x01278={trade_id(symbol, trade)}\x01"
-            f"55={symbol}\x01{_trade_fields(trade)}"
-            for action, trades in ((2, cancelled), (0, new))
-            for trade in trades
-        ]
+        changes = [_trade_change("2", symbol, trade) for trade in cancelled]
+        if count:
+            changes += [
+                _trade_change("0", symbol, one) for one in ledger.statistics.trades[-count:]
+            ]
+        return changes
 
-    def _entries(self) -> Entries:
-        entries: Entries = {}
+    def _figures(self) -> Figures:
+        entries: Figures = {}
+        if not self._wants_figures:
+            return entries
         board = self.listing.boards.get(self._board)
-        for kind in (BID, OFFER):
-            if board is not None and kind in self._types:
-                for level in board.depth(kind == BID, self._depth):
-                    entries[kind, level.price] = (
-                        f"270={price_text(level.price)}\x01271={level.shown}\x01346={level.count}\x01"
-                    )
         day = self.listing.ledger.statistics
         figures = {"4": day.open, "5": day.close, "7": day.high, "8": day.low, "9": day.vwap()}
         for kind, price in figures.items():
             if price is not None and kind in self._types:
-                entries[kind, 0] = f"270={price_text(price)}\x01"
+                entries[kind] = f"270={price_text(price)}\x01"
         if day.volume and VOLUME in self._types:
-            entries[VOLUME, 0] = f"271={day.volume}\x01"
+            entries[VOLUME] = f"271={day.volume}\x01"
         if board is not None and board.awaits_auction:
-            entries.update(self._call_entries(board))
+            entries.update(self._call_figures(board))
         return entries
 
-    def _call_entries(self, board: Board) -> Entries:
-        entries: Entries = {}
-        publishes, kind = board.phase.publishes, "5" if board.phase.status == "pre_close" else "4"
-        found = (
-            board.indicative() if "indicative_price" in publishes and kind in self._types else None
-        )
+    def _call_figures(self, board: Board) -> Figures:
+        entries: Figures = {}
+        publishes = board.phase.publishes
+        kind = "5" if board.phase.status == "pre_close" else "4"
+        wanted = "indicative_price" in publishes and kind in self._types
+        found = board.indicative() if wanted else None
         if found is not None:
-            entries[kind, 0] = f"270={price_text(found.price)}\x01271={found.volume}\x01286=5\x01"
+            entries[kind] = f"270={price_text(found.price)}\x01271={found.volume}\x01286=5\x01"
         if "imbalance" in publishes and IMBALANCE in self._types:
             imbalance = board.imbalance()
             side = field(277, "P" if imbalance > 0 else "Q" if imbalance < 0 else None)
-            entries[IMBALANCE, 0] = f"271={abs(imbalance)}\x01{side}"
+            entries[IMBALANCE] = f"271={abs(imbalance)}\x01{side}"
         return entries
+
+
+def _trade_change(action: str, symbol: str, trade: Trade) -> str:
+    return (
+        f"279={action}\x01269={TRADE}\x01278={trade_id(symbol, trade)}\x01"
+        f"55={symbol}\x01{_trade_fields(trade)}"
+    )
 
 
 def _trade_fields(trade: Trade) -> str:

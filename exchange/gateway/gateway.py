@@ -51,6 +51,9 @@ class Gateway:
         self.jobs = self._entry.jobs
         self._market_data = MarketData(market)
         self._statuses = Statuses(market)
+        # Securities whose market data is yet to be published, and how many jobs have changed them.
+        self._changed: dict[str, None] = {}
+        self.unpublished = 0
         enquiries = Enquiries(market, self.reporter)
         post_trade = PostTrade(market, self.reporter)
         # Each message that the venue takes, with the roles that may send it.
@@ -127,7 +130,7 @@ class Gateway:
             self.jobs.append(Job(MassCancel(peer.comp_id, None, "its session disconnected")))
 
     def report(self, jobs: list[Job]) -> None:
-        """Sends all that follows from jobs that the core has finished."""
+        """Sends all that follows from jobs that the core has finished, except market data."""
         watched = bool(self._market_data.feeds or self._statuses.securities)
         changed: dict[str, None] = {}
         for job in jobs:
@@ -143,7 +146,14 @@ class Gateway:
         if changed and self.market.context.rules.index is not None:
             changed[self.market.context.rules.index.symbol] = None
         self._statuses.publish_securities(changed)
-        self._market_data.publish(changed)
+        if changed:
+            self._changed.update(changed)
+            self.unpublished += len(jobs)
+
+    def publish(self) -> None:
+        if self._changed:
+            self._market_data.publish(self._changed)
+            self._changed, self.unpublished = {}, 0
 
     def replay(self, jobs: list[Job]) -> None:
         """Learns again what these jobs taught. Their reports are already in the journal."""

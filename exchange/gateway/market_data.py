@@ -6,7 +6,7 @@ from typing import Final
 from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
-from exchange.gateway.feed import ENTRY_TYPES, Feed, IndexFeed, SecurityFeed
+from exchange.gateway.feed import ENTRY_TYPES, Feed, IndexFeed, SecurityFeed, Subscriber
 from exchange.gateway.peer import Peer
 
 SUBSCRIBE: Final = "1"
@@ -70,9 +70,9 @@ class MarketData:
         if not message.group(146):
             return "0", "SYMBOL: the request names no security"
         index = self._market.context.rules.index
-        for entry in message.group(146):
-            if entry[55] not in self._market.listings and not (index and index.symbol == entry[55]):
-                return "0", f"SYMBOL: {entry[55]} is not listed"
+        for symbol in [entry[55] for entry in message.group(146)]:
+            if symbol not in self._market.listings and (index is None or index.symbol != symbol):
+                return "0", f"SYMBOL: {symbol} is not listed"
         return None
 
     def _feed(self, symbol: str, message: Message) -> Feed:
@@ -84,22 +84,24 @@ class MarketData:
         for feed in self.feeds.get(symbol, []):
             if feed.view == view:
                 return feed
-        return (
-            IndexFeed(symbol, view, self._market)
-            if listing is None
-            else SecurityFeed(listing, view)
-        )
+        if listing is None:
+            return IndexFeed(symbol, view, self._market)
+        return SecurityFeed(listing, view)
 
     def _subscribe(self, peer: Peer, request_id: str, feed: Feed) -> None:
         if not feed.subscribers:
             self.feeds.setdefault(feed.symbol, []).append(feed)
-        feed.subscribers.append((peer, request_id))
+        feed.subscribers.append(Subscriber(peer, request_id))
         peer.count_subscription(feed.symbol, 1)
         self._subscriptions.setdefault((peer, request_id), []).append(feed)
 
     def _unsubscribe(self, peer: Peer, request_id: str) -> None:
         for feed in self._subscriptions.pop((peer, request_id)):
-            feed.subscribers.remove((peer, request_id))
+            feed.subscribers = [
+                one
+                for one in feed.subscribers
+                if one.peer is not peer or one.request_id != request_id
+            ]
             peer.count_subscription(feed.symbol, -1)
             if not feed.subscribers:
                 symbol = feed.symbol

@@ -39,9 +39,13 @@ class Outlet:
     def deliver(self, output: list[bytes | Resend], then_close: bool) -> None:
         self._closing = then_close
         self._waiting.extend(output)
-        size = sum(len(item) for item in output if isinstance(item, bytes))
+        size = 0
+        for item in output:
+            if isinstance(item, bytes):
+                size += len(item)
+            else:
+                self._waiting_resends += 1
         self._waiting_bytes += size
-        self._waiting_resends += sum(isinstance(item, Resend) for item in output)
         self._most_unsent = max(self._most_unsent, size + MAX_UNSENT_BYTES)
         if self._resending is None:
             self._write_waiting()

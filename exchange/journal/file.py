@@ -26,7 +26,7 @@ from exchange.log import log
 # A position is a segment's number above this many bits of offset.
 _OFFSET_BITS = 40
 _SNAPSHOTS_KEPT = 2
-SMALL_BATCH = 32_768
+SMALL_BATCH = 100_000
 _QUICK_SYNC = 0.002
 
 

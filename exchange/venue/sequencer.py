@@ -41,6 +41,8 @@ from exchange.venue.schedule import Due, Schedule
 # Matching waits for the disk once this many commands are not yet durable.
 _MAX_BACKLOG = 20_000
 _COMMANDS_PER_TURN = 200
+# While more input waits, market data is merged over this many commands.
+_MOST_UNPUBLISHED = 1000
 _LONGEST_MOVE_DAYS = 400
 _Result = TypeVar("_Result")
 
@@ -110,10 +112,11 @@ class Sequencer:
             await self.advance(self.clock.now())
             await work()
             for _ in range(inbox.qsize()):
-                if len(self.gateway.jobs) + len(self._finished) >= _COMMANDS_PER_TURN:
+                if self._is_turn_full():
                     break
                 await inbox.get_nowait()()
-            await self._end_turn()
+            pressed = self._is_turn_full() and not inbox.empty()
+            await self._end_turn(pressed and self.gateway.unpublished < _MOST_UNPUBLISHED)
             if self.committer.backlog > _MAX_BACKLOG:
                 await self.committer.durable()
             elif not inbox.empty():
@@ -203,7 +206,7 @@ class Sequencer:
             self.acting = None
             await self.settle()
 
-    async def settle(self) -> None:
+    async def settle(self, more_to_come: bool = False) -> None:
         if jobs := self.gateway.jobs.copy():
             self.gateway.jobs.clear()
             try:
@@ -214,6 +217,8 @@ class Sequencer:
                 await self._set_aside(jobs)
                 raise
             self._finished += jobs
+        if not more_to_come:
+            self.gateway.publish()
 
     def seal(self, even_if_empty: bool = False) -> None:
         """Only for when the gateway has no jobs waiting."""
@@ -263,8 +268,11 @@ class Sequencer:
             self.committer.add(Turn(self.time, [*failed], digest([]), exec_id, []), [])
         await self.committer.durable()
 
-    async def _end_turn(self) -> None:
-        await self.settle()
+    def _is_turn_full(self) -> bool:
+        return len(self.gateway.jobs) + len(self._finished) >= _COMMANDS_PER_TURN
+
+    async def _end_turn(self, more_to_come: bool = False) -> None:
+        await self.settle(more_to_come)
         self.seal()
         if self._snapshot_due:
             await self.snapshot()
