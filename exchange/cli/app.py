@@ -1,4 +1,7 @@
-"""The command line. Each command loads its own code, so that `--help` and `check` start quickly."""
+"""Declares the commands and their arguments.
+
+Each imports its own code when it runs, so that `--help` and `check` start quickly.
+"""
 
 from datetime import datetime
 from enum import StrEnum
@@ -25,6 +28,7 @@ class FixEngine(StrEnum):
 
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The venue folder.", show_default=False)]
+DataFolder = Annotated[Path, Argument(metavar="DATA", help="A venue's data folder.")]
 RulebookName = Annotated[str, Option(metavar="NAME", help="A bundled rulebook, or a TOML file.")]
 Host = Annotated[str, Option(help="The address that both ports listen on.")]
 FixPort = Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")]
@@ -61,8 +65,7 @@ def demo(
     from exchange.cli.demo import run_demo
     from exchange.cli.exposure import Exposure
 
-    with reporting_errors():
-        run_demo(rulebook, Exposure(host, fix_port, http_port, allow_no_passwords))
+    run_demo(rulebook, Exposure(host, fix_port, http_port, allow_no_passwords))
 
 
 @app.command()
@@ -76,8 +79,7 @@ def init(
     """Write a working venue folder."""
     from exchange.cli.folders import init_folder
 
-    with reporting_errors():
-        init_folder(folder, rulebook, securities)
+    init_folder(folder, rulebook, securities)
 
 
 @app.command()
@@ -87,8 +89,7 @@ def check(
     """Print what a venue folder says, or every fault in it (exit 2)."""
     from exchange.cli.folders import check_folder
 
-    with reporting_errors():
-        check_folder(folder, as_json)
+    check_folder(folder, as_json)
 
 
 @app.command()
@@ -139,11 +140,10 @@ def serve(
         raise typer.BadParameter("is written nats://HOST:PORT", param_hint="--journal")
     tls = (tls_cert, tls_key, fix_client_ca, http_client_ca)
     exposure = Exposure(host, fix_port, http_port, allow_no_passwords, *tls)
-    options = Options(
-        data, at, 0 if clock is ClockKind.manual else speed, fix_engine.value, test_mode
-    )
-    with reporting_errors():
-        run_serve(folder, options, exposure, journal, log_json)
+    if clock is ClockKind.manual:
+        speed = 0
+    options = Options(data, at, speed, fix_engine.value, test_mode)
+    run_serve(folder, options, exposure, journal, log_json)
 
 
 @app.command()
@@ -155,21 +155,19 @@ def ctl(
     """Act as the operator of a running venue. Alone, it lists the actions."""
     from exchange.cli.ctl import run_ctl
 
-    with reporting_errors():
-        run_ctl(url.rstrip("/"), words or [], yes)
+    run_ctl(url.rstrip("/"), words or [], yes)
 
 
 @app.command()
 def export(
-    data: Annotated[Path, Argument(metavar="DATA", help="A venue's data folder.")],
+    data: DataFolder,
     day: Annotated[datetime | None, Option(formats=["%Y-%m-%d"], help="Or the latest.")] = None,
     out: Annotated[Path, Option(metavar="DIR")] = Path("reports"),
 ) -> None:
     """Write a market day's reports as CSV."""
     from exchange.cli.looking_back import run_export
 
-    with reporting_errors():
-        run_export(data, None if day is None else day.date(), out)
+    run_export(data, None if day is None else day.date(), out)
 
 
 @app.command()
@@ -180,8 +178,7 @@ def script(
     """Run scripted FIX sessions (exit 1 if one fails)."""
     from exchange.cli.qa import run_scripts
 
-    with reporting_errors():
-        run_scripts(paths, junit)
+    run_scripts(paths, junit)
 
 
 @app.command()
@@ -199,9 +196,8 @@ def certify(
     from exchange.cli.qa import run_certify
     from exchange.reference.records import SessionProfile
 
-    with reporting_errors():
-        Exposure(host, fix_port, 0, allow_no_passwords).check([SessionProfile(sender, sender)])
-        run_certify(rulebook, sender, host, fix_port, timeout, report)
+    Exposure(host, fix_port, 0, allow_no_passwords).check([SessionProfile(sender, sender)])
+    run_certify(rulebook, sender, host, fix_port, timeout, report)
 
 
 @app.command()
@@ -218,8 +214,7 @@ def flow(
     """Send simulated brokers' orders to a running venue."""
     from exchange.cli.qa import run_flow
 
-    with reporting_errors():
-        run_flow(folder, session or [], (host, fix_port), rate, count, seed, password)
+    run_flow(folder, session or [], (host, fix_port), rate, count, seed, password)
 
 
 @app.command()
@@ -227,13 +222,12 @@ def lobster(file: Annotated[Path, Argument(help="A LOBSTER message file.")]) -> 
     """Replay real order flow, and count the executions that hit the same order."""
     from exchange.cli.qa import run_lobster
 
-    with reporting_errors():
-        run_lobster(file)
+    run_lobster(file)
 
 
 @app.command()
 def replay(
-    data: Annotated[Path, Argument(metavar="DATA", help="A venue's data folder.")],
+    data: DataFolder,
     at: Annotated[str | None, Option(metavar="TIME", help="Stop at this time.")] = None,
     book: Annotated[str | None, Option(metavar="SYMBOL", help="Show its open orders.")] = None,
     order: Annotated[str | None, Option(metavar="ID", help="An OrderID or a ClOrdID.")] = None,
@@ -241,8 +235,7 @@ def replay(
     """Verify a journal, and show a book at any moment or an order's history."""
     from exchange.cli.looking_back import run_replay
 
-    with reporting_errors():
-        run_replay(data, at, book, order)
+    run_replay(data, at, book, order)
 
 
 @app.command()
@@ -252,8 +245,7 @@ def decode(
     """Print a FIX log with the names of its fields and values."""
     from exchange.cli.looking_back import run_decode
 
-    with reporting_errors():
-        run_decode(file)
+    run_decode(file)
 
 
 @app.command()
@@ -269,8 +261,7 @@ def bench(
     """Measure throughput and latency over FIX, on a venue of its own."""
     from exchange.cli.bench import run_bench
 
-    with reporting_errors():
-        run_bench(brokers, subscribers, consoles, requests, rate, fix_engine.value, scratch)
+    run_bench(brokers, subscribers, consoles, requests, rate, fix_engine.value, scratch)
 
 
 @app.command()
@@ -287,8 +278,7 @@ def set_password(folder: Folder, comp_id: str) -> None:
     """Read a session's password and write its hash into sessions.csv."""
     from exchange.cli import upkeep
 
-    with reporting_errors():
-        upkeep.set_password(folder, comp_id)
+    upkeep.set_password(folder, comp_id)
 
 
 @app.command()
@@ -296,9 +286,9 @@ def copy_journal(source: str, target: str) -> None:
     """Copy a journal, even while its venue runs. Each end is a data folder or a NATS address."""
     from exchange.cli import upkeep
 
-    with reporting_errors():
-        upkeep.copy_journal(source, target)
+    upkeep.copy_journal(source, target)
 
 
 def main() -> None:
-    app(prog_name="exchange")
+    with reporting_errors():
+        app(prog_name="exchange")

@@ -3,8 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-
-import typer
+from typing import NoReturn
 
 from exchange.journal.frames import JournalError
 from exchange.reference.faults import FolderError
@@ -19,14 +18,14 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except FolderError as error:
-        raise _exit(str(error), BAD_INPUT) from None
+        _exit(str(error), BAD_INPUT)
     except (StartError, JournalError, VenueError) as error:
-        raise _exit(f"exchange: {error}", FAILED) from None
+        _exit(f"exchange: {error}", FAILED)
     except OSError as error:
-        raise _exit(f"exchange: {error.filename or ''} {error.strerror}", FAILED) from None
+        _exit(f"exchange: {error.filename or ''} {error.strerror}", FAILED)
 
 
-def _exit(message: str, status: int) -> typer.Exit:
+def _exit(message: str, status: int) -> NoReturn:
     with suppress(OSError):  # The disk that filled may hold the log too.
         print(message, file=sys.stderr)
-    return typer.Exit(status)
+    sys.exit(status)
