@@ -165,7 +165,7 @@ def export(
     out: Annotated[Path, Option(metavar="DIR")] = Path("reports"),
 ) -> None:
     """Write a market day's reports as CSV."""
-    from exchange.cli.looking_back import run_export
+    from exchange.cli.history import run_export
 
     run_export(data, None if day is None else day.date(), out)
 
@@ -233,7 +233,7 @@ def replay(
     order: Annotated[str | None, Option(metavar="ID", help="An OrderID or a ClOrdID.")] = None,
 ) -> None:
     """Verify a journal, and show a book at any moment or an order's history."""
-    from exchange.cli.looking_back import run_replay
+    from exchange.cli.history import run_replay
 
     run_replay(data, at, book, order)
 
@@ -243,7 +243,7 @@ def decode(
     file: Annotated[Path | None, Argument(help="Without it, standard input.")] = None,
 ) -> None:
     """Print a FIX log with the names of its fields and values."""
-    from exchange.cli.looking_back import run_decode
+    from exchange.cli.decode import run_decode
 
     run_decode(file)
 
@@ -267,26 +267,25 @@ def bench(
 @app.command()
 def hash_password() -> None:
     """Read a password and print its hash, quoted for the password_hash column of sessions.csv."""
-    from exchange.cli.upkeep import read_password
-    from exchange.gateway import passwords
+    from exchange.cli.passwords import print_hash
 
-    print(f'"{passwords.hash_password(read_password())}"')
+    print_hash()
 
 
 @app.command()
 def set_password(folder: Folder, comp_id: str) -> None:
     """Read a session's password and write its hash into sessions.csv."""
-    from exchange.cli import upkeep
+    from exchange.cli import passwords
 
-    upkeep.set_password(folder, comp_id)
+    passwords.set_password(folder, comp_id)
 
 
 @app.command()
 def copy_journal(source: str, target: str) -> None:
     """Copy a journal, even while its venue runs. Each end is a data folder or a NATS address."""
-    from exchange.cli import upkeep
+    from exchange.cli.copy_journal import run_copy
 
-    upkeep.copy_journal(source, target)
+    run_copy(source, target)
 
 
 def main() -> None:

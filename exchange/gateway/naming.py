@@ -41,25 +41,23 @@ def _lookup(word: str, known: dict[str, str], what: str) -> str:
     if _key(word) in by_key:
         return known[by_key[_key(word)]]
     close = get_close_matches(_key(word), by_key, n=1)
-    raise ValueError(
-        f"{word} is not {what}" + (f"; did you mean {by_key[close[0]]}?" if close else "")
-    )
+    hint = f"; did you mean {by_key[close[0]]}?" if close else ""
+    raise ValueError(f"{word} is not {what}{hint}")
 
 
 @cache
 def tag_of(name: str | int) -> int:
     if isinstance(name, int) or (name.isascii() and name.isdigit()):
         return int(name)
-    return int(
-        _lookup(name, {f.name: str(tag) for tag, f in dictionary().fields.items()}, "a field")
-    )
+    tags = {field.name: str(tag) for tag, field in dictionary().fields.items()}
+    return int(_lookup(name, tags, "a field"))
 
 
 def type_of(name: str) -> str:
-    layouts = {code: dictionary().layout(code) for code in dictionary().message_types()}
     if len(name) <= 2:
         return name
-    return _lookup(name, {one.name: code for code, one in layouts.items() if one}, "a message type")
+    codes = {type_name(code): code for code in dictionary().message_types()}
+    return _lookup(name, codes, "a message type")
 
 
 def code_of(tag: int, word: str) -> str:
@@ -84,15 +82,20 @@ def meaning(tag: int, value: str) -> str:
     """The value, with its name if it has one. Safe to print: no password, no control character."""
     if tag in _PASSWORDS:
         return "(hidden)"
-    shown = "".join(c if c.isprintable() else f"\\x{ord(c):02x}" for c in value)
-    name = (
-        type_name(value)
-        if tag == 35
-        else _title(_fields()[tag].values.get(value, ""))
-        if tag in _fields()
-        else ""
-    )
+    shown = printable(value)
+    name = _value_name(tag, value)
     return f"{shown} ({name})" if name and name != value else shown
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else f"\\x{ord(char):02x}" for char in text)
+
+
+def _value_name(tag: int, value: str) -> str:
+    if tag == 35:
+        return type_name(value)
+    field = _fields().get(tag)
+    return "" if field is None else _title(field.values.get(value, ""))
 
 
 def _title(description: str) -> str:

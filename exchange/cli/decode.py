@@ -1,0 +1,27 @@
+"""`exchange decode`: a FIX log with the names of its fields and values."""
+
+import sys
+from pathlib import Path
+
+from exchange.gateway.naming import meaning, name_of
+from exchange.reference.faults import Fault, FolderError
+from exchange.reference.text import decode, read_bytes
+from exchange.testing.messages import find_in_log
+
+
+def run_decode(path: Path | None) -> None:
+    data = sys.stdin.buffer.read() if path is None else read_bytes(path)
+    try:
+        text = decode(data, path or Path("input"), [])
+    except FolderError:
+        text = data.decode("latin-1")  # A log holds whatever bytes its counterparties sent.
+    found = 0
+    for line, content in enumerate(text.split("\n"), 1):
+        for pairs in find_in_log(content):
+            found += 1
+            print(f"Line {line}: {meaning(35, dict(pairs).get(35, '?'))}")
+            for tag, value in pairs:
+                print(f"  {tag:>5}  {name_of(tag):<26} {meaning(tag, value)}")
+            print()
+    if not found:
+        raise FolderError(Fault(str(path or "the input"), None, "holds no FIX message"))
