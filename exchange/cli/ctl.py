@@ -41,11 +41,12 @@ def run_ctl(url: str, words: list[str], sure: bool) -> None:
         raise FolderError(Fault("ctl", None, f"there is no action {name}{hint}"))
     action = actions[name]
     count = action.path.count("{")
-    places, pairs = rest[:count], [word.partition("=") for word in rest[count:]]
+    places = rest[:count]
+    pairs = [word.partition("=") for word in rest[count:]]
     if len(places) < count or not all(equals and key in action.fields for key, equals, _ in pairs):
         raise FolderError(Fault("ctl", None, f"write: {action.usage(name)}"))
     path = re.sub(r"{\w+}", "{}", action.path).format(*(quote(one, safe="") for one in places))
-    given = {key: _typed(text, action.fields.get(key, {})) for key, _, text in pairs}
+    given = {key: _typed(text, action.fields[key]) for key, _, text in pairs}
     if action.about.get("x-destructive") and not sure:
         print(action.about["description"], file=sys.stderr)
         typer.confirm(f"{' '.join(words)}: go ahead?", abort=True, err=True)
@@ -60,18 +61,24 @@ def run_ctl(url: str, words: list[str], sure: bool) -> None:
 def _actions(description: dict[str, Any]) -> dict[str, Action]:
     actions = {}
     for path, methods in description["paths"].items():
-        for method, about in methods.items() if path.startswith("/api/") else ():
-            query = [one for one in about.get("parameters", ()) if one["in"] == "query"]
-            shape: dict[str, Any] = {
-                "properties": {one["name"]: {} for one in query},
-                "required": [one["name"] for one in query if one["required"]],
-            }
-            if body := re.search(r'schemas/(\w+)"', json.dumps(about.get("requestBody"))):
-                shape = description["components"]["schemas"][body[1]]
-            actions[about["operationId"].replace("_", "-")] = Action(
-                method, path[4:], about, shape["properties"], list(shape.get("required", ()))
-            )
+        if not path.startswith("/api/"):
+            continue
+        for method, about in methods.items():
+            name = about["operationId"].replace("_", "-")
+            fields, required = _fields_of(about, description)
+            actions[name] = Action(method, path.removeprefix("/api"), about, fields, required)
     return actions
+
+
+def _fields_of(
+    about: dict[str, Any], description: dict[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """Those of a route's body, or else of its query, and the names of the required ones."""
+    if body := re.search(r'schemas/(\w+)"', json.dumps(about.get("requestBody"))):
+        schema = description["components"]["schemas"][body[1]]
+        return schema["properties"], schema.get("required", [])
+    query = [one for one in about.get("parameters", ()) if one["in"] == "query"]
+    return {one["name"]: {} for one in query}, [one["name"] for one in query if one["required"]]
 
 
 def _typed(text: str, schema: dict[str, Any]) -> object:

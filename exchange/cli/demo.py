@@ -3,8 +3,7 @@
 import asyncio
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -45,20 +44,13 @@ _STEP_SECONDS = 60
 
 def run_demo(rulebook: str, ports: Exposure) -> None:
     configure_logs(level=logging.WARNING)
-    with _demo_folder(rulebook) as (folder, data):
-        run(_main(folder, Options(data, test_mode=True), ports))
-
-
-@contextmanager
-def _demo_folder(rulebook: str) -> Iterator[tuple[VenueFolder, Path]]:
     with TemporaryDirectory(prefix="touchline-demo-") as name:
         path = Path(name)
-        securities = sample_securities(rulebook)
-        write_folder(path, rulebook, securities, SAMPLE_BROKERS | _SIMULATED)
+        write_folder(path, rulebook, sample_securities(rulebook), SAMPLE_BROKERS | _SIMULATED)
         always_open = _always_open(load_folder(path).reference.rules)
         with (path / "venue.toml").open("a") as settings:
             settings.write(always_open)
-        yield load_folder(path), path / "data"
+        run(_main(load_folder(path), Options(path / "data", test_mode=True), ports))
 
 
 def _always_open(rules: Rulebook) -> str:
@@ -70,17 +62,16 @@ def _always_open(rules: Rulebook) -> str:
     start = now.hour * 3600 + now.minute * 60 + now.second
     for step, name in enumerate([name for name in rules.schedule if name not in seconds]):
         seconds[name] = min(start + step * _STEP_SECONDS, _END_OF_DAY)
-    times = "".join(
-        f'schedule.{name} = "{timedelta(seconds=at)}"\n' for name, at in seconds.items()
-    )
+    lines = ["weekend = []", 'holiday_country = ""']
+    lines += [f'schedule.{name} = "{timedelta(seconds=at)}"' for name, at in seconds.items()]
     if rules.half_day is not None:
-        times += "half_day = { every_year = [], dates = [] }\n"
-    return f'weekend = []\nholiday_country = ""\n{times}'
+        lines.append("half_day = { every_year = [], dates = [] }")
+    return "\n".join(lines) + "\n"
 
 
 async def _main(folder: VenueFolder, options: Options, ports: Exposure) -> None:
     async with running(folder, options, ports) as up:
-        print(f"{up.banner()}\n{_invitation(up)}", flush=True)
+        print(f"{up.banner()}\n{_invitation()}", flush=True)
         flow = OrderFlow(folder.reference, seed=1)
         brokers = await connect_brokers(
             folder, flow, list(_SIMULATED), ports.host, up.ports.fix_port
@@ -96,21 +87,19 @@ async def _main(folder: VenueFolder, options: Options, ports: Exposure) -> None:
             broker.client.close()
 
 
-def _invitation(up: Running) -> str:
-    logins = ", ".join(
-        f"{broker} (account {account})" for broker, account in SAMPLE_BROKERS.items()
-    )
-    invitation = (
-        f"\nLog on as {logins}.\n"
+def _invitation() -> str:
+    logins = [f"{broker} (account {account})" for broker, account in SAMPLE_BROKERS.items()]
+    return (
+        f"\nLog on as {', '.join(logins)}.\n"
         f"There is no password, and each account holds {OPENING_BALANCE:,}"
         " of every local security.\n"
+        "Ctrl-C closes the market and removes its files.\n"
     )
-    return invitation + "Ctrl-C closes the market and removes its files.\n"
 
 
 async def _show_market(up: Running) -> None:
     """Redraws in place on a terminal; a log or a pipe gets a table now and then."""
-    console, on_terminal = Console(), sys.stdout.isatty()
+    console = Console()
 
     async def board() -> Table:
         market = up.venue.market
@@ -123,7 +112,7 @@ async def _show_market(up: Running) -> None:
         pause = 0.3
         while not await _stops_within(up, pause):
             table = await up.venue.call(board)
-            if on_terminal:
+            if sys.stdout.isatty():
                 live.update(table, refresh=True)
             else:
                 console.print(table)
@@ -141,12 +130,18 @@ def _table(securities: list[views.Security]) -> Table:
     for heading in ("Bid", "Ask", "Last", "Change", "Volume", "Trades"):
         table.add_column(heading, justify="right", min_width=8)
     for one in securities:
-        change = Text(one.status if one.status != "active" else "")
-        if one.last and one.previous_close and one.status == "active":
-            move = float(one.last) / float(one.previous_close) - 1
-            change = Text(f"{move:+.2%}", "green" if move > 0 else "red" if move < 0 else "")
-        bid, ask = (side[0].price if side else "" for side in (one.bids, one.asks))
-        table.add_row(
-            one.symbol, bid, ask, one.last or "", change, f"{one.volume:,}", f"{one.trades:,}"
-        )
+        bid = one.bids[0].price if one.bids else ""
+        ask = one.asks[0].price if one.asks else ""
+        totals = (f"{one.volume:,}", f"{one.trades:,}")
+        table.add_row(one.symbol, bid, ask, one.last or "", _change(one), *totals)
     return table
+
+
+def _change(security: views.Security) -> Text:
+    if security.status != "active":
+        return Text(security.status)
+    if not (security.last and security.previous_close):
+        return Text()
+    move = float(security.last) / float(security.previous_close) - 1
+    colour = "green" if move > 0 else "red"
+    return Text(f"{move:+.2%}", colour if move else "")

@@ -21,16 +21,16 @@ from exchange.reference.new_folder import (
     security_fields,
     write_folder,
 )
-from exchange.reference.records import VenueFolder
+from exchange.reference.records import Security, SessionProfile, VenueFolder
+from exchange.reference.rulebook import Rulebook
 
 
 def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
     notes: list[Fault] = []
-    listed = (
-        read_exchange_list(securities, notes)
-        if securities
-        else ExchangeList(sample_securities(rulebook), {}, [])
-    )
+    if securities is None:
+        listed = ExchangeList(sample_securities(rulebook), {}, [])
+    else:
+        listed = read_exchange_list(securities, notes)
     write_folder(folder, rulebook, listed.securities)
     load_folder(folder)
     _print_notes(notes)
@@ -41,9 +41,8 @@ def init_folder(folder: Path, rulebook: str, securities: Path | None) -> None:
         if listed.unused:
             print(f"  not used: {', '.join(map(repr, listed.unused))}")
     if unpriced := sum(security.previous_close is None for security in listed.securities):
-        print(
-            f"{unpriced:,} have no previous close, so they start as new issues with no price band."
-        )
+        outcome = "so they start as new issues with no price band"
+        print(f"{unpriced:,} have no previous close, {outcome}.")
     quoted = shlex.quote(str(folder))
     print(f"Wrote {folder}, with the sessions {', '.join(SAMPLE_BROKERS)}.")
     print(f"Each has accounts that hold {OPENING_BALANCE:,} of every security.")
@@ -76,20 +75,23 @@ def _understood(folder: VenueFolder) -> dict[str, Any]:
         "holidays": reference.holidays,
         "daily_reset": folder.daily_reset,
         "rules": rules,
-        "securities": [
-            security_fields(s)
-            | {"lot": s.lot or rules.lot, "currency": s.currency or rules.currency}
-            for s in reference.securities
-        ],
-        "sessions": [
-            {key: value for key, value in structs.asdict(session).items() if key != "password_hash"}
-            | {"has_password": bool(session.password_hash)}
-            for session in folder.sessions
-        ],
+        "securities": [_security(security, rules) for security in reference.securities],
+        "sessions": [_session(session) for session in folder.sessions],
         "accounts": [structs.asdict(account) for account in reference.accounts],
         "agreements": [structs.asdict(agreement) for agreement in reference.agreements],
         "holdings": [structs.asdict(holding) for holding in reference.holdings],
     }
+
+
+def _security(security: Security, rules: Rulebook) -> dict[str, Any]:
+    defaulted = {"lot": security.lot or rules.lot, "currency": security.currency or rules.currency}
+    return security_fields(security) | defaulted
+
+
+def _session(session: SessionProfile) -> dict[str, Any]:
+    fields = structs.asdict(session)
+    fields["has_password"] = bool(fields.pop("password_hash"))
+    return fields
 
 
 def _print_summary(folder: VenueFolder) -> None:
@@ -99,17 +101,19 @@ def _print_summary(folder: VenueFolder) -> None:
         holidays = ", ".join(map(str, reference.holidays)) or "none"
     protected = sum(bool(session.password_hash) for session in folder.sessions)
     unpriced = sum(security.previous_close is None for security in reference.securities)
+    schedule = ", ".join(f"{name} {at}" for name, at in rules.schedule.items())
+    statuses = _tally(security.status for security in reference.securities)
+    roles = _tally(session.role for session in folder.sessions)
     lines = {
         "Rulebook": f"{folder.rulebook}: {rules.title}",
         "CompID": folder.comp_id,
-        "Day": ", ".join(f"{name} {at}" for name, at in rules.schedule.items())
-        + f" ({rules.timezone})",
+        "Day": f"{schedule} ({rules.timezone})",
         "Holidays": holidays,
         "Limits": f"band {rules.price_band_percent}%, protection {rules.protection_percent}%,"
         f" trip {rules.trip_percent}%, holdings check {rules.holdings_check}",
-        "Securities": f"{_tally(s.status for s in reference.securities)}; {unpriced:,} new issues",
-        "Sessions": f"{_tally(s.role for s in folder.sessions)}; {protected} with a password",
-        "Accounts": _tally("foreign" if a.foreign else "local" for a in reference.accounts),
+        "Securities": f"{statuses}; {unpriced:,} new issues",
+        "Sessions": f"{roles}; {protected} with a password",
+        "Accounts": _tally("foreign" if one.foreign else "local" for one in reference.accounts),
         "Holdings": f"{len(reference.holdings):,} opening balances",
         "Partitions": folder.partitions,
     }

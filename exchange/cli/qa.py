@@ -1,4 +1,4 @@
-"""`exchange script`, `certify`, `flow` and `lobster`."""
+"""The QA kit's commands: `exchange script`, `certify`, `flow` and `lobster`."""
 
 import asyncio
 from collections import Counter
@@ -40,23 +40,23 @@ def run_certify(
     report.touch()  # Better to hear of a bad path now than after the whole checklist.
     with Venue(rulebook, brokers=[sender], host=host, fix_port=port) as venue:
         print(f"Use the account {sender} and the symbol {certification.SYMBOL}.")
+        checklist = certification.Certification(venue, sender, timeout, _instruct)
         checks = []
-        for check in certification.Certification(
-            venue, sender, timeout, lambda text: print(f"  {text}", flush=True)
-        ).run():
+        for check in checklist.run():
             checks.append(check)
-            print(
-                f"FAIL  {check.name}: {check.failure!r}"
-                if check.failure
-                else f"PASS  {check.name}",
-                flush=True,
-            )
-    report.write_text(
-        certification.report(checks, sender, f"Rulebook: {rulebook}"), encoding="utf-8"
-    )
+            if check.failure:
+                print(f"FAIL  {check.name}: {check.failure!r}", flush=True)
+            else:
+                print(f"PASS  {check.name}", flush=True)
+    text = certification.report(checks, sender, f"Rulebook: {rulebook}")
+    report.write_text(text, encoding="utf-8")
     failed = any(check.failure for check in checks)
     print(f"{'Not certified' if failed else 'Certified'}. The report is in {report}")
     raise typer.Exit(FAILED if failed else 0)
+
+
+def _instruct(text: str) -> None:
+    print(f"  {text}", flush=True)
 
 
 async def connect_brokers(
@@ -87,13 +87,12 @@ def run_flow(
 ) -> None:
     folder = load_folder(path)
     trading = [session.comp_id for session in folder.sessions if session.role == "trading"]
-    flow, brokers = OrderFlow(folder.reference, seed), list[SimulatedBroker]()
+    flow = OrderFlow(folder.reference, seed)
     if set(names) - set(trading) or not trading or not flow.quotes:
-        cause = (
-            "needs an active security, and --session among:"
-            f" {', '.join(trading) or 'no trading session'}"
-        )
+        choices = ", ".join(trading) or "no trading session"
+        cause = f"needs an active security, and --session among: {choices}"
         raise FolderError(Fault(str(path), None, cause))
+    brokers: list[SimulatedBroker] = []
 
     async def main() -> None:
         brokers.extend(await connect_brokers(folder, flow, names or trading, *address, password))
@@ -117,9 +116,8 @@ def run_lobster(path: Path) -> None:
     )
 
     async def main(venue: Venue) -> Counter[str]:
-        replay = lobster.Replay(
-            await Client.connect(venue.host, venue.fix_port, "REPLAY", venue.comp_id), "REPLAY"
-        )
+        client = await Client.connect(venue.host, venue.fix_port, "REPLAY", venue.comp_id)
+        replay = lobster.Replay(client, "REPLAY")
         with Progress(console=Console(stderr=True), transient=True) as progress:
             bar = progress.add_task(f"Replaying {len(events):,} events", total=len(events))
             await replay.run(events, lambda done: progress.advance(bar, done))
@@ -129,11 +127,8 @@ def run_lobster(path: Path) -> None:
         counts = asyncio.run(main(venue))
     print(
         f"{counts['same']:,} of {counts['executions']:,} executions"
-        " hit the same order as they really did."
+        " hit the same order as they really did.\n"
+        f"Left out of {len(events):,} events:"
+        f" {counts['earlier']:,} on orders from before the file starts,"
+        f" and {counts['hidden']:,} hidden executions and halts."
     )
-    print(
-        f"Left out of {len(events):,} events: {counts['earlier']:,}"
-        " on orders from before the file starts,",
-        end=" ",
-    )
-    print(f"and {counts['hidden']:,} hidden executions and halts.")
