@@ -15,7 +15,6 @@ from rich.table import Table
 from rich.text import Text
 
 from exchange.cli.exposure import Exposure
-from exchange.cli.qa import connect_brokers
 from exchange.cli.serve import Running, run, running
 from exchange.log import configure_logs
 from exchange.operations import views
@@ -29,8 +28,9 @@ from exchange.reference.new_folder import (
 )
 from exchange.reference.records import VenueFolder
 from exchange.reference.rulebook import Rulebook
-from exchange.testing.flow import OrderFlow, trade
+from exchange.testing.flow import OrderFlow
 from exchange.testing.showcase import Showcase
+from exchange.testing.simulation import connect_brokers, trade
 from exchange.venue.venue import Options
 
 _SIMULATED = {f"SIM{number}": f"SIMACC{number}" for number in range(1, 5)}
@@ -73,9 +73,8 @@ async def _main(folder: VenueFolder, options: Options, ports: Exposure) -> None:
     async with running(folder, options, ports) as up:
         print(f"{up.banner()}\n{_invitation()}", flush=True)
         flow = OrderFlow(folder.reference, seed=1)
-        brokers = await connect_brokers(
-            folder, flow, list(_SIMULATED), ports.host, up.ports.fix_port
-        )
+        address = (ports.host, up.ports.fix_port)
+        brokers = await connect_brokers(folder, flow, list(_SIMULATED), address)
         showcase = Showcase(up.venue, brokers[0], brokers[1], _SIMULATED)
         async with asyncio.TaskGroup() as group:
             work = [trade(brokers, flow, _ORDERS_A_SECOND, None, _OPENING_BURST), showcase.run()]

@@ -12,11 +12,11 @@ from rich.progress import Progress
 from exchange.cli.errors import FAILED
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.folder import load_folder
-from exchange.reference.records import VenueFolder
 from exchange.testing import Venue, VenueError, certification, lobster
 from exchange.testing.declaration import Declaration
-from exchange.testing.flow import OrderFlow, SimulatedBroker, trade
+from exchange.testing.flow import OrderFlow
 from exchange.testing.script.suite import find_scripts, run_all, write_junit
+from exchange.testing.simulation import SimulatedBroker, connect_brokers, trade
 from exchange.testing.stream import Client
 
 
@@ -59,23 +59,6 @@ def _instruct(text: str) -> None:
     print(f"  {text}", flush=True)
 
 
-async def connect_brokers(
-    folder: VenueFolder,
-    flow: OrderFlow,
-    names: list[str],
-    host: str,
-    port: int,
-    password: str | None = None,
-) -> list[SimulatedBroker]:
-    brokers = folder.reference.session_brokers
-    return [
-        SimulatedBroker(
-            await Client.connect(host, port, name, folder.comp_id, password), brokers[name], flow
-        )
-        for name in names
-    ]
-
-
 def run_flow(
     path: Path,
     names: list[str],
@@ -95,7 +78,7 @@ def run_flow(
     brokers: list[SimulatedBroker] = []
 
     async def main() -> None:
-        brokers.extend(await connect_brokers(folder, flow, names or trading, *address, password))
+        brokers.extend(await connect_brokers(folder, flow, names or trading, address, password))
         await trade(brokers, flow, rate, count)
 
     try:

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from exchange.gateway.naming import code_of, tag_of, type_of
-from exchange.testing.initiator import Fields, Initiator
-from exchange.testing.messages import Message
+from exchange.testing.initiator import Initiator
+from exchange.testing.messages import SHORTHANDS, Fields, Message, board_group
 from exchange.testing.stream import utc_now
 from exchange.venue.errors import VenueError
 
@@ -52,14 +52,15 @@ class Order:
 
     @property
     def status(self) -> Status:
-        return _STATUSES[[report for report in self.reports if report.type == "8"][-1][39]]
+        executions = [report for report in self.reports if report.type == "8"]
+        return _STATUSES[executions[-1][39]]
 
     @property
     def fills(self) -> list[Fill]:
         """Those that have not been cancelled."""
         undone = {report.get(19) for report in self.reports}
-        fills = (r for r in self._reports if r.get(150) == "F" and r[17] not in undone)
-        return [Fill(int(fill[32]), Decimal(fill[31])) for fill in fills]
+        fills = (report for report in self._reports if report.get(150) == "F")
+        return [Fill(int(fill[32]), Decimal(fill[31])) for fill in fills if fill[17] not in undone]
 
     @property
     def refusal(self) -> str | None:
@@ -100,46 +101,34 @@ class Broker(Initiator):
 
     def book(self, symbol: str | None = None, board: str | None = None) -> Book:
         request_id = next(self._client_ids)
-        fields: list[tuple[int, object]] = [
-            (262, request_id),
-            (263, 0),
-            (264, 0),
-            (267, 2),
-            (269, 0),
-            (269, 1),
-        ]
-        fields += [
-            (146, 1),
-            (55, symbol or self.symbol),
-            *([(386, 1), (336, board)] if board else []),
-        ]
+        view = [(263, 0), (264, 0), (267, 2), (269, 0), (269, 1)]
+        security = [(146, 1), (55, symbol or self.symbol), *(board_group(board) if board else ())]
         seen = len(self.messages)
-        self.write("V", fields)
+        self.write("V", [(262, request_id), *view, *security])
         answer = self.wait_for(lambda message: message.get(262) == request_id, seen)
         self.messages.remove(answer)
         if answer.type != "W":
             raise VenueError(answer[58])
-        levels = answer.group(268)
-        return Book(
-            *([(int(e[271]), Decimal(e[270])) for e in levels if e[269] == side] for side in "01")
-        )
+        return Book(bids=_levels(answer, "0"), asks=_levels(answer, "1"))
 
     def send(self, msg_type: str, **fields: object) -> list[Message]:
         """Sends any message, with fields in the order given, and returns what came back."""
         seen = len(self.messages)
-        self.write(type_of(msg_type), self.complete(type_of(msg_type), list(named(fields).items())))
+        code = type_of(msg_type)
+        self.write(code, self.complete(code, list(_by_tag(fields).items())))
         self.sync()
         return self.messages[seen:]
 
     def complete(self, msg_type: str, fields: Fields) -> Fields:
         """Adds what a request needs and a person would rather not type."""
-        given, usual = dict(fields), dict[int, object]()
+        given = dict(fields)
+        usual: dict[int, object] = {}
         if msg_type in ("D", "F", "G", "q"):
             usual |= {11: next(self._client_ids), 60: utc_now()}
         if msg_type in ("D", "F", "G", "H"):
             usual[55] = self.symbol
         if msg_type in ("D", "G"):
-            usual[40] = 1 + (44 in given or 236 in given) + 2 * (99 in given)
+            usual[40] = _order_type(given)
         if msg_type == "D":
             usual[1] = self.account
         return [*((tag, value) for tag, value in usual.items() if tag not in given), *fields]
@@ -155,7 +144,7 @@ class Broker(Initiator):
     def _enter(
         self, side: int, quantity: int, price: Price | None, more: Mapping[str, object]
     ) -> Order:
-        fields = {54: side, 38: quantity} | ({} if price is None else {44: price}) | named(more)
+        fields = {54: side, 38: quantity} | ({} if price is None else {44: price}) | _by_tag(more)
         order = Order(self, dict(self.complete("D", list(fields.items()))))
         return self._request(order, "D", order._fields)
 
@@ -164,7 +153,8 @@ class Broker(Initiator):
         return self._request(order, msg_type, fields | naming)
 
     def _request(self, order: Order, msg_type: str, fields: dict[int, object]) -> Order:
-        self._orders[str(fields[11])], seen = order, len(self.messages)
+        self._orders[str(fields[11])] = order
+        seen = len(self.messages)
         self.write(msg_type, list(fields.items()))
         self.sync()
         for message in self.messages[seen:]:
@@ -173,14 +163,23 @@ class Broker(Initiator):
         return order
 
 
-def named(fields: Mapping[str, object]) -> dict[int, object]:
-    """`board` and `contra` stand for their repeating groups."""
+def _by_tag(fields: Mapping[str, object]) -> dict[int, object]:
     found: dict[int, object] = {}
     for name, value in fields.items():
-        if name == "board":
-            found |= {386: 1, 336: value}
-        elif name == "contra":
-            found |= {453: 1, 448: value, 447: "D", 452: 17}
+        if name in SHORTHANDS:
+            found.update(SHORTHANDS[name](value))
         else:
             found[tag_of(name)] = code_of(tag_of(name), str(value))
     return found
+
+
+def _order_type(fields: Mapping[int, object]) -> int:
+    priced = 44 in fields or 236 in fields
+    if 99 in fields:
+        return 4 if priced else 3
+    return 2 if priced else 1
+
+
+def _levels(snapshot: Message, entry_type: str) -> list[tuple[int, Decimal]]:
+    entries = (entry for entry in snapshot.group(268) if entry[269] == entry_type)
+    return [(int(entry[271]), Decimal(entry[270])) for entry in entries]

@@ -4,15 +4,15 @@ It keeps its sequence numbers, answers ResendRequests and asks for what it has m
 """
 
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 
 from exchange.fix.codec import Framer, GarbledError, frame
 from exchange.fix.standard import NEVER_RESENT
-from exchange.testing.messages import Message
+from exchange.testing.messages import Fields, Message
 from exchange.testing.stream import utc_now
 from exchange.venue.errors import VenueError
 
-Fields = Sequence[tuple[int, object]]
 _PATIENCE = 30
 _LONGEST_MESSAGE = 1 << 26
 # The engine deals with these itself: heartbeats, test requests, sequence resets and logons.
@@ -45,7 +45,9 @@ class Initiator:
         except OSError as error:
             raise VenueError(f"cannot connect to {host}:{port}: {error}") from None
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._framer, self._early, self._leaving = Framer(_LONGEST_MESSAGE), {}, False
+        self._framer = Framer(_LONGEST_MESSAGE)
+        self._early.clear()
+        self._leaving = False
         if reset:
             self._next_in = self._next_out = 1
             self._sent.clear()
@@ -81,14 +83,11 @@ class Initiator:
         if self._socket is None:
             raise VenueError(f"{self.comp_id} is not logged on")
         ordered = sorted(fields, key=lambda field: field[0] not in _HEADER_TAGS)
-        number, now, body = (
-            self._next_out,
-            utc_now(),
-            "".join(f"{tag}={value}\x01" for tag, value in ordered),
-        )
+        body = "".join(f"{tag}={value}\x01" for tag, value in ordered)
+        number = self._next_out
         self._next_out += 1
         if msg_type not in NEVER_RESENT:
-            self._sent[number] = (msg_type, now, body)
+            self._sent[number] = (msg_type, utc_now(), body)
         if not lost:
             self._transmit(msg_type, number, body)
 
@@ -119,13 +118,9 @@ class Initiator:
 
     def _transmit(self, msg_type: str, number: int, body: str) -> None:
         text = f"35={msg_type}\x01{self._ids}34={number}\x0152={utc_now()}\x01{body}"
-        try:
-            if self._socket is not None:
-                self._socket.sendall(
-                    frame(text if text.isascii() else text.encode().decode("latin-1"))
-                )
-        except OSError:
-            return  # The next read finds the connection gone.
+        if self._socket is not None:
+            with suppress(OSError):  # The next read finds the connection gone.
+                self._socket.sendall(frame(text.encode().decode("latin-1")))
 
     def _read(self) -> Message | None:
         while self._socket is not None:
@@ -139,9 +134,8 @@ class Initiator:
             except GarbledError:
                 continue
             except TimeoutError:
-                raise VenueError(
-                    f"the venue sent {self.comp_id} nothing for {_PATIENCE} seconds"
-                ) from None
+                cause = f"the venue sent {self.comp_id} nothing for {_PATIENCE} seconds"
+                raise VenueError(cause) from None
             except OSError:
                 data = b""
             self._framer.feed(data)
@@ -164,8 +158,10 @@ class Initiator:
             self.write("2", [(7, self._next_in), (16, 0)])
         self._early.setdefault(self._next_in if message.type == "5" else number, message)
         while (due := self._early.pop(self._next_in, None)) is not None:
-            if due.type == "4" or int(due[34]) == self._next_in:
-                self._next_in = int(due[36]) if due.type == "4" else self._next_in + 1
+            if due.type == "4":
+                self._next_in = int(due[36])
+            elif int(due[34]) == self._next_in:
+                self._next_in += 1
             self._deliver(due)
         self._early = {n: early for n, early in self._early.items() if n > self._next_in}
 
@@ -180,11 +176,8 @@ class Initiator:
 
     def _resend(self, first: int) -> None:
         for number in range(first, self._next_out):
-            msg_type, time, body = self._sent.get(number) or (
-                "4",
-                utc_now(),
-                f"123=Y\x0136={number + 1}\x01",
-            )
+            gap_fill = ("4", utc_now(), f"123=Y\x0136={number + 1}\x01")
+            msg_type, time, body = self._sent.get(number, gap_fill)
             self._transmit(msg_type, number, f"43=Y\x01122={time}\x01{body}")
         if self._awaited is not None:  # The TestRequest may just have been gap-filled.
             self._ping()

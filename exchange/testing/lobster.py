@@ -11,7 +11,7 @@ from typing import NamedTuple
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.prices import SCALE, price_text
 from exchange.reference.text import decode, read_bytes
-from exchange.testing.stream import Client, Pairs, utc_now
+from exchange.testing.stream import Client, utc_now
 
 NEW, REDUCE, DELETE, EXECUTE = 1, 2, 3, 4
 SYMBOL = "LOBSTER"
@@ -62,48 +62,38 @@ class Replay:
                 if message.get(851) == "2":
                     incoming = message[11]
                 elif message.get(851) == "1":
-                    self._hit.setdefault(incoming, []).append(
-                        (message[11].partition(".")[0], int(message[32]))
-                    )
+                    resting = message[11].partition(".")[0]
+                    self._hit.setdefault(incoming, []).append((resting, int(message[32])))
             advance(len(batch))
             await asyncio.sleep(0)
         self.counts["executions"] = len(self._real)
-        self.counts["same"] = sum(
-            self._hit.get(name) == [real] for name, real in self._real.items()
-        )
+        same = [name for name, real in self._real.items() if self._hit.get(name) == [real]]
+        self.counts["same"] = len(same)
 
     def _send(self, number: int, event: Event) -> None:
-        side, client_id = 1 if event.side == 1 else 2, f"{event.order}.{number}"
-        terms: Pairs = [
-            (55, SYMBOL),
-            (60, utc_now()),
-            (40, 2),
-            (44, price_text(event.price * _PRICE_UNIT)),
-        ]
+        side = 1 if event.side == 1 else 2
+        client_id = f"{event.order}.{number}"
+        limit = {40: 2, 44: price_text(event.price * _PRICE_UNIT)}
+        order = {1: self._account, 54: side, 38: event.size, **limit}
         if event.kind == NEW:
             self._orders[event.order] = (client_id, event.size)
-            self._client.send(
-                "D", [(11, client_id), (1, self._account), (54, side), (38, event.size), *terms]
-            )
+            self._request("D", client_id, order)
         elif event.kind not in (REDUCE, DELETE, EXECUTE):
             self.counts["hidden"] += 1
         elif event.order not in self._orders:
             self.counts["earlier"] += 1
         elif event.kind == EXECUTE:
             self._real[f"x{number}"] = (str(event.order), event.size)
-            taker: Pairs = [
-                (11, f"x{number}"),
-                (1, self._account),
-                (54, 3 - side),
-                (38, event.size),
-                (59, 3),
-            ]
-            self._client.send("D", [*taker, *terms])
+            self._request("D", f"x{number}", order | {54: 3 - side, 59: 3})
+        elif event.kind == DELETE:
+            previous, _ = self._orders[event.order]
+            self._request("F", client_id, {41: previous, 54: side})
         else:
             previous, total = self._orders[event.order]
-            naming: Pairs = [(11, client_id), (41, previous), (54, side)]
-            if event.kind == DELETE:
-                self._client.send("F", [*naming, *terms[:2]])
-            else:
-                self._orders[event.order] = (client_id, total - event.size)
-                self._client.send("G", [*naming, (38, total - event.size), *terms])
+            self._orders[event.order] = (client_id, total - event.size)
+            self._request("G", client_id, {41: previous, 54: side, 38: total - event.size, **limit})
+
+    def _request(self, msg_type: str, client_id: str, fields: dict[int, object]) -> None:
+        self._client.send(
+            msg_type, [(11, client_id), (55, SYMBOL), (60, utc_now()), *fields.items()]
+        )

@@ -10,10 +10,13 @@ from exchange.core.commands import AonNotice, Command, DeclareShort
 from exchange.core.listing import Listing
 from exchange.fix.timestamps import date_text
 from exchange.reference.prices import SCALE, price_text
-from exchange.testing.flow import SimulatedBroker
-from exchange.testing.stream import Pairs, utc_now
+from exchange.testing.messages import Fields, board_group, contra_group
+from exchange.testing.simulation import SimulatedBroker
+from exchange.testing.stream import utc_now
 from exchange.venue.sequencer import Sequencer
 
+# The sample securities are made to fit these deals.
+_CROSSED, _BLOCKED, _BOUGHT_IN, _PLEDGED = "BANK.N0000", "GEMS.N0000", "SURF.N0000", "PORT.D2045"
 _BLOCK = 950_000
 _CROSSING = 400_000
 _SHORT = 5_000
@@ -35,55 +38,55 @@ class Showcase:
         self._listings = venue.market.listings
 
     async def run(self) -> None:
-        """The sample securities are made to fit these deals."""
-        if board := self._board("BANK.N0000", CrossingBoard):
-            await self._pair("BANK.N0000", board, _CROSSING, name_contra=True)
-        if board := self._board("GEMS.N0000", AonBoard):
-            price = self._close("GEMS.N0000")
-            await self._operate(
-                AonNotice(
-                    "GEMS.N0000", board, "sell", self._accounts[self._seller.broker], _BLOCK, price
-                )
-            )
-            await self._pair("GEMS.N0000", board, _BLOCK)
-        if self._venue.market.context.rules.repo is not None and "PORT.D2045" in self._listings:
-            self._repo(self._listings["PORT.D2045"])
-        if board := self._board("SURF.N0000", BuyInBoard):
-            price = self._close("SURF.N0000")
-            await self._operate(
-                DeclareShort("SURF.N0000", board, self._accounts[self._buyer.broker], _SHORT, price)
-            )
-            await self._place(self._buyer, _order("SURF.N0000", board, 1, _SHORT, price))
-            while "sell" not in self._listings["SURF.N0000"].boards[board].phase.sides:  # noqa: ASYNC110
-                await asyncio.sleep(1)
-            await self._place(self._seller, _order("SURF.N0000", board, 2, _SHORT, price))
+        if board := self._board(_CROSSED, CrossingBoard):
+            await self._crossing(_CROSSED, board)
+        if board := self._board(_BLOCKED, AonBoard):
+            await self._block(_BLOCKED, board)
+        if self._venue.market.context.rules.repo is not None and _PLEDGED in self._listings:
+            self._repo(self._listings[_PLEDGED])
+        if board := self._board(_BOUGHT_IN, BuyInBoard):
+            await self._buy_in(_BOUGHT_IN, board)
 
-    async def _pair(
-        self, symbol: str, board: str, quantity: int, name_contra: bool = False
-    ) -> None:
-        sides = ((self._seller, 2, self._buyer), (self._buyer, 1, self._seller))
-        for broker, side, other in sides:
-            contra = _contra(other) if name_contra else []
-            await self._place(
-                broker, _order(symbol, board, side, quantity, self._close(symbol)) + contra
-            )
+    async def _crossing(self, symbol: str, board: str) -> None:
+        for broker, other in ((self._seller, self._buyer), (self._buyer, self._seller)):
+            await self._place(broker, symbol, board, _CROSSING, contra_group(other.client.comp_id))
+
+    async def _block(self, symbol: str, board: str) -> None:
+        account = self._accounts[self._seller.broker]
+        await self._operate(AonNotice(symbol, board, "sell", account, _BLOCK, self._close(symbol)))
+        for broker in (self._seller, self._buyer):
+            await self._place(broker, symbol, board, _BLOCK)
 
     def _repo(self, listing: Listing) -> None:
-        today, cash = listing.context.market_days[0], _COLLATERAL * 95 * SCALE
-        for broker, side, other in ((self._buyer, 1, self._seller), (self._seller, 2, self._buyer)):
-            terms: Pairs = [(571, "repo"), (570, "N"), (55, listing.symbol), (236, "0.08")]
-            terms += [(917, date_text(today + timedelta(days=7))), (32, _COLLATERAL), (31, 95)]
-            terms += [(75, date_text(today)), (60, utc_now()), (552, 1), (54, side), (37, "NONE")]
-            terms += [
-                *_contra(other),
-                (1, self._accounts[broker.broker]),
-                (336, "REPO"),
-                (921, price_text(cash)),
-            ]
-            broker.client.send("AE", [*terms, (922, price_text(cash + 1457 * SCALE))])
+        today = listing.context.market_days[0]
+        cash = _COLLATERAL * 95 * SCALE
+        terms = [(571, "repo"), (570, "N"), (55, listing.symbol), (236, "0.08")]
+        dates = [(917, date_text(today + timedelta(days=7))), (75, date_text(today))]
+        deal: Fields = [*terms, *dates, (32, _COLLATERAL), (31, 95), (60, utc_now())]
+        amounts = [(921, price_text(cash)), (922, price_text(cash + 1457 * SCALE))]
+        for broker, other in ((self._buyer, self._seller), (self._seller, self._buyer)):
+            side: Fields = [(552, 1), (54, self._side(broker)), (37, "NONE")]
+            contra = contra_group(other.client.comp_id)
+            booking = [(1, self._accounts[broker.broker]), (336, "REPO")]
+            broker.client.send("AE", [*deal, *side, *contra, *booking, *amounts])
 
-    async def _place(self, broker: SimulatedBroker, order: Pairs) -> None:
-        await broker.place([(1, self._accounts[broker.broker]), *order])
+    async def _buy_in(self, symbol: str, board: str) -> None:
+        account = self._accounts[self._buyer.broker]
+        await self._operate(DeclareShort(symbol, board, account, _SHORT, self._close(symbol)))
+        await self._place(self._buyer, symbol, board, _SHORT)
+        while "sell" not in self._listings[symbol].boards[board].phase.sides:  # noqa: ASYNC110
+            await asyncio.sleep(1)
+        await self._place(self._seller, symbol, board, _SHORT)
+
+    async def _place(
+        self, broker: SimulatedBroker, symbol: str, board: str, quantity: int, contra: Fields = ()
+    ) -> None:
+        order = {1: self._accounts[broker.broker], 55: symbol, 54: self._side(broker), 38: quantity}
+        limit = {40: 2, 44: price_text(self._close(symbol))}
+        await broker.place([*order.items(), *limit.items(), *board_group(board), *contra])
+
+    def _side(self, broker: SimulatedBroker) -> int:
+        return 1 if broker is self._buyer else 2
 
     async def _operate(self, command: Command) -> None:
         await self._venue.call(lambda: self._venue.execute(command))
@@ -94,19 +97,3 @@ class Showcase:
 
     def _close(self, symbol: str) -> int:
         return self._listings[symbol].ledger.statistics.previous_close or 0
-
-
-def _order(symbol: str, board: str, side: int, quantity: int, price: int) -> Pairs:
-    return [
-        (55, symbol),
-        (54, side),
-        (38, quantity),
-        (40, 2),
-        (44, price_text(price)),
-        (386, 1),
-        (336, board),
-    ]
-
-
-def _contra(broker: SimulatedBroker) -> Pairs:
-    return [(453, 1), (448, broker.client.comp_id), (447, "D"), (452, 17)]

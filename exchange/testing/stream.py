@@ -7,8 +7,7 @@ from collections.abc import AsyncIterator
 from exchange.fix.codec import Framer, frame
 from exchange.fix.message import tokenize
 from exchange.fix.timestamps import timestamp_text
-
-Pairs = list[tuple[int, object]]
+from exchange.testing.messages import Fields
 
 
 def utc_now() -> str:
@@ -35,16 +34,16 @@ class Client:
         cls, host: str, port: int, comp_id: str, venue_id: str, password: str | None = None
     ) -> "Client":
         client = cls(comp_id, venue_id, *await asyncio.open_connection(host, port))
-        client.send("A", [(98, 0), (108, 0), (141, "Y"), *([(554, password)] if password else [])])
+        secret = [(554, password)] if password else []
+        client.send("A", [(98, 0), (108, 0), (141, "Y"), *secret])
         return client
 
-    def send(self, msg_type: str, fields: Pairs) -> None:
+    def send(self, msg_type: str, fields: Fields) -> None:
         self._number += 1
         header = f"35={msg_type}\x01{self._ids}34={self._number}\x0152={utc_now()}\x01"
+        body = "".join(f"{tag}={value}\x01" for tag, value in fields)
         if not self._writer.is_closing():
-            self._writer.write(
-                frame(header + "".join(f"{tag}={value}\x01" for tag, value in fields))
-            )
+            self._writer.write(frame(header + body))
 
     async def messages(self) -> AsyncIterator[dict[int, str]]:
         """Each message by the last value of each tag, until the venue logs out or disconnects."""

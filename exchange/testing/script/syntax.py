@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 
 from exchange.gateway.naming import code_of, tag_of, type_of
-from exchange.testing.messages import SESSION_TAGS, find_in_log
+from exchange.testing.messages import SESSION_TAGS, SHORTHANDS, find_in_log
 
 _TOKEN = re.compile(r"""\s*(?:([][])|((?:"[^"]*"|[^\s"\][])+))""")
-_SHORTHANDS = {"board": "386=1 336={}", "contra": "453=1 448={} 447=D 452=17"}
 
 
 class MistakeError(Exception):
@@ -96,8 +95,8 @@ def _terms(rest: list[str], depth: int) -> tuple[Term, ...]:
             terms.append(Term(tag_of(name[1:])))
         elif not equals or not (value or rest[-1:] == ["["]):
             raise MistakeError(f"{name} needs a value; write {name}=VALUE, with no spaces")
-        elif name in _SHORTHANDS:
-            rest += _SHORTHANDS[name].format(value).split()[::-1]
+        elif name in SHORTHANDS:
+            rest += [f"{tag}={text}" for tag, text in reversed(SHORTHANDS[name](value))]
         elif value:
             tag, plain = tag_of(name), not re.search(r'[*?$"]', value)
             terms.append(Term(tag, code_of(tag, value) if plain else unquote(value)))
