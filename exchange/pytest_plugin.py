@@ -19,9 +19,8 @@ def touchline_venue(request: pytest.FixtureRequest) -> Iterator["Venue"]:
     from exchange.testing import Venue
 
     markers = reversed(list(request.node.iter_markers("touchline")))
-    with Venue(
-        **{key: value for marker in markers for key, value in marker.kwargs.items()}
-    ) as venue:
+    settings = {key: value for marker in markers for key, value in marker.kwargs.items()}
+    with Venue(**settings) as venue:
         yield venue
 
 

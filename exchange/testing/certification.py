@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 
 from exchange.fix.codec import text_field
 from exchange.fix.trace import Traced
@@ -43,32 +44,18 @@ class Certification:
     def __init__(
         self, venue: Venue, comp_id: str, patience: float, say: Callable[[str], None]
     ) -> None:
-        self._venue, self._comp_id, self._patience, self._say = venue, comp_id, patience, say
+        self._venue = venue
+        self._comp_id = comp_id
+        self._patience = patience
+        self._say = say
         self._session = venue._running.venue.gateway.peer(comp_id).session
         self._trace = deque[Traced]()
         self._session.trace.listener = self._trace.append
         self._check = Check("")
 
     def run(self) -> Iterator[Check]:
-        accepts = self._venue._running.venue.market.context.phase.accepts
         self._venue.counterparty.sell(1000 * LOT, 101)
-        steps: list[tuple[str, Callable[[], object]]] = [("logon", self._logon)]
-        steps += [
-            (f"{word.replace('_', ' ')} order", self._order_type(word))
-            for word in _ORDER_TYPES
-            if word in accepts
-        ]
-        steps += [
-            ("amend", self._amend),
-            ("partial fill", self._partial_fill),
-            ("gap recovery", self._gap),
-        ]
-        steps += [
-            ("halt", self._halt),
-            ("trade cancel", self._trade_cancel),
-            ("logout", self._logout),
-        ]
-        for name, step in steps:
+        for name, step in self._steps():
             self._check = Check(name)
             try:
                 if name != "logon" and self._session.next_in == 1:
@@ -78,16 +65,26 @@ class Certification:
                 self._check.failure = str(error)
             yield self._check
 
+    def _steps(self) -> Iterator[tuple[str, Callable[[], object]]]:
+        accepts = self._venue._running.venue.market.context.phase.accepts
+        yield "logon", self._logon
+        for word, (fields, how) in _ORDER_TYPES.items():
+            if word in accepts:
+                buy = partial(self._buy, f"Buy {LOT} {SYMBOL} with {how}.", fields)
+                yield f"{word.replace('_', ' ')} order", buy
+        yield "amend", self._amend
+        yield "partial fill", self._partial_fill
+        yield "gap recovery", self._gap
+        yield "halt", self._halt
+        yield "trade cancel", self._trade_cancel
+        yield "logout", self._logout
+
     def _logon(self) -> None:
+        venue = self._venue
         self._ask(
-            f"Log on as {self._comp_id}, to {self._venue.comp_id} at"
-            f" {self._venue.host}:{self._venue.fix_port}."
+            f"Log on as {self._comp_id}, to {venue.comp_id} at {venue.host}:{venue.fix_port}."
         )
         self._venue_sends("a Logon", {35: "A"})
-
-    def _order_type(self, word: str) -> Callable[[], object]:
-        fields, how = _ORDER_TYPES[word]
-        return lambda: self._buy(f"Buy {LOT} {SYMBOL} with {how}.", fields)
 
     def _amend(self) -> None:
         order = self._buy(f"Buy {LOT} {SYMBOL} at 99.")
@@ -135,7 +132,7 @@ class Certification:
         report = self._venue_sends("an answer", {35: "8", 11: order[11]})
         if report[150] == "8":
             raise FailedError(f"the order was refused: {report[58]}")
-        if any(order.get(tag) != value for tag, value in ({54: "1"} | (fields or {})).items()):
+        if not _has(order, {54: "1"} | (fields or {})):
             raise FailedError("the order is not of the kind that was asked for")
         return report
 
@@ -160,9 +157,8 @@ class Certification:
 
     def _send(self, msg_type: str, body: str) -> None:
         async def send(_: Sequencer) -> None:
-            self._session.send(
-                msg_type, body, keep=msg_type == "B" and self._session.link is not None
-            )
+            keep = msg_type == "B" and self._session.link is not None
+            self._session.send(msg_type, body, keep=keep)
 
         self._venue._running.call(send)
 
@@ -178,16 +174,17 @@ class Certification:
             inbound, raw = self._trace.popleft()
             message = Message.from_wire(raw if isinstance(raw, str) else raw.decode("latin-1"))
             self._check.evidence.append((inbound, message))
-            if inbound == from_broker and all(
-                message.get(tag) == value for tag, value in fields.items()
-            ):
+            if inbound == from_broker and _has(message, fields):
                 return message
             if message.type in ("3", "j", "9"):
                 who = "the broker" if inbound else "the venue"
-                raise FailedError(
-                    f"{who} rejected a message: {message.get(58) or 'no reason given'}"
-                )
+                reason = message.get(58) or "no reason given"
+                raise FailedError(f"{who} rejected a message: {reason}")
         raise FailedError(f"{what} did not come within {self._patience:g} seconds")
+
+
+def _has(message: Message, fields: dict[int, str]) -> bool:
+    return all(message.get(tag) == value for tag, value in fields.items())
 
 
 def report(checks: list[Check], comp_id: str, title: str) -> str:
@@ -198,9 +195,9 @@ def report(checks: list[Check], comp_id: str, title: str) -> str:
     lines += [f"| {check.name} | {'FAIL' if check.failure else 'PASS'} |" for check in checks]
     for check in checks:
         lines += ["", f"## {check.name}", "", " ".join(check.instructions), ""]
-        lines += [f"    FAIL: {check.failure!r}", ""] if check.failure else []
-        lines += [
-            f"    {'broker' if inbound else 'venue '} #{m.get(34)!s:.20} {m}"
-            for inbound, m in check.evidence
-        ]
+        if check.failure:
+            lines += [f"    FAIL: {check.failure!r}", ""]
+        for inbound, message in check.evidence:
+            sender = "broker" if inbound else "venue "
+            lines.append(f"    {sender} #{message.get(34)!s:.20} {message}")
     return "\n".join(lines) + "\n"

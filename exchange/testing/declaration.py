@@ -1,13 +1,17 @@
 """A venue described in a few words, written out as the folder that any venue has."""
 
 import csv
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from exchange.venue.errors import VenueError
 
 Row = dict[str, object]
+# A row, after the words that declare it in a script.
+Entry = tuple[str, Row]
+Subjects = dict[tuple[str, int | None], str]
 COMP_ID = "EXCHANGE"
 COUNTERPARTY = "MARKET"
 OPENING_BALANCE = 1_000_000
@@ -32,7 +36,7 @@ class Declaration:
     holdings: dict[tuple[str, str], object] = field(default_factory=dict)
     agreements: list[tuple[str, str]] = field(default_factory=list)
 
-    def write(self, folder: Path) -> dict[tuple[str, int | None], str]:
+    def write(self, folder: Path) -> Subjects:
         """Returns what each line of each file declares, such as `security ABC`."""
         securities = self.securities or {"ABC": {"previous_close": 100}}
         sessions: dict[str, Row] = {
@@ -44,51 +48,43 @@ class Declaration:
             name: {"broker": name} | self.accounts.get(name, {})
             for name in (*brokers, *self.accounts)
         }
-        holdings = {
-            (broker, symbol): OPENING_BALANCE for broker in brokers for symbol in securities
-        } | self.holdings
-        path = (
-            Path(self.rulebook).resolve().as_posix()
-            if self.rulebook.endswith(".toml")
-            else self.rulebook
-        )
-        settings = [
-            f"rulebook = '{path}'",
-            f'comp_id = "{COMP_ID}"',
-            "holidays = []",
-            "[rules]",
-            *self.rules,
-        ]
-        (folder / "venue.toml").write_text("\n".join(settings) + "\n", encoding="utf-8")
-        _write(folder / "securities.csv", _keyed("symbol", securities))
-        _write(folder / "sessions.csv", _keyed("comp_id", sessions))
-        _write(folder / "accounts.csv", _keyed("account", accounts))
-        _write(
-            folder / "holdings.csv",
-            ({"account": a, "symbol": s, "quantity": q} for (a, s), q in holdings.items()),
-        )
-        if self.agreements:
-            _write(
-                folder / "agreements.csv",
-                ({"broker": b, "counterparty": c} for b, c in self.agreements),
-            )
-        contents: dict[str, list[str]] = {
-            "venue.toml": ["venue"] * 4 + [f"rule {rule}" for rule in self.rules],
-            "securities.csv": ["", *(f"security {name}" for name in securities)],
-            "sessions.csv": ["", *(f"broker {name}" for name in sessions)],
-            "accounts.csv": ["", *(f"account {name}" for name in accounts)],
-            "holdings.csv": ["", *(f"holding {a} {s}" for a, s in holdings)],
-            "agreements.csv": ["", *(f"agreement {b} {c}" for b, c in self.agreements)],
+        holdings = dict.fromkeys(product(brokers, securities), OPENING_BALANCE) | self.holdings
+        rulebook = self.rulebook
+        if rulebook.endswith(".toml"):
+            rulebook = Path(rulebook).resolve().as_posix()
+        head = [f"rulebook = '{rulebook}'", f'comp_id = "{COMP_ID}"', "holidays = []", "[rules]"]
+        (folder / "venue.toml").write_text("\n".join(head + self.rules) + "\n", encoding="utf-8")
+        settings = ["venue"] * len(head) + [f"rule {rule}" for rule in self.rules]
+        subjects: Subjects = {("venue.toml", line): what for line, what in enumerate(settings, 1)}
+
+        tables = {
+            "securities.csv": _keyed("security", "symbol", securities),
+            "sessions.csv": _keyed("broker", "comp_id", sessions),
+            "accounts.csv": _keyed("account", "account", accounts),
+            "holdings.csv": [_holding(*key, quantity) for key, quantity in holdings.items()],
+            "agreements.csv": [_agreement(*parties) for parties in self.agreements],
         }
-        return {(n, at): what for n, rows in contents.items() for at, what in enumerate(rows, 1)}
+        for name, entries in tables.items():
+            if entries:
+                _write(folder / name, [row for _, row in entries])
+            subjects |= {(name, line): what for line, (what, _) in enumerate(entries, 2)}
+        return subjects
 
 
-def _keyed(column: str, rows: Mapping[str, Mapping[str, object]]) -> list[Row]:
-    return [{column: key, **row} for key, row in rows.items()]
+def _keyed(keyword: str, column: str, rows: Mapping[str, Mapping[str, object]]) -> list[Entry]:
+    return [(f"{keyword} {key}", {column: key, **row}) for key, row in rows.items()]
 
 
-def _write(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    rows = list(rows)
+def _holding(account: str, symbol: str, quantity: object) -> Entry:
+    row = {"account": account, "symbol": symbol, "quantity": quantity}
+    return f"holding {account} {symbol}", row
+
+
+def _agreement(broker: str, counterparty: str) -> Entry:
+    return f"agreement {broker} {counterparty}", {"broker": broker, "counterparty": counterparty}
+
+
+def _write(path: Path, rows: list[Row]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
         writer.writeheader()

@@ -58,7 +58,8 @@ class Embedded:
             self._started.set_exception(error)
 
     async def _serve(self, folder: VenueFolder, options: Options) -> None:
-        self._loop, task = asyncio.get_running_loop(), asyncio.current_task()
+        self._loop = asyncio.get_running_loop()
+        task = asyncio.current_task()
         assert task is not None
         self._task = task
         with (
@@ -66,10 +67,9 @@ class Embedded:
             listen(self.host, self.fix_port, "FIX") as listener,
         ):
             self.fix_port = listener.getsockname()[1]
+            venue = recover_venue(folder, options, journal)
             async with (
-                open_venue(
-                    recover_venue(folder, options, journal), folder, options, listener
-                ) as self.venue,
+                open_venue(venue, folder, options, listener) as self.venue,
                 AsyncExitStack() as self._stack,
             ):
                 self._started.set_result(None)
@@ -81,7 +81,6 @@ class Embedded:
         from exchange.operations.http import serve_http
 
         listener = self._stack.enter_context(listen("127.0.0.1", 0, "HTTP"))
-        await self._stack.enter_async_context(
-            serve_http(make_app(self.venue, Access(self.token, {})), listener)
-        )
+        app = make_app(self.venue, Access(self.token, {}))
+        await self._stack.enter_async_context(serve_http(app, listener))
         return int(listener.getsockname()[1])

@@ -1,4 +1,4 @@
-"""How the QA kit reaches a running venue: its addresses, and its HTTP API."""
+"""Calls a running venue's HTTP API."""
 
 import json
 from collections.abc import Mapping
@@ -24,14 +24,12 @@ def call_api(
 def fetch(url: str, token: str, method: str, target: str, body: object = None) -> Any:
     """No proxy is used, so the token goes only to the venue."""
     address = urlsplit(url if "//" in url else f"http://{url}")
-    connection = (HTTPSConnection if address.scheme == "https" else HTTPConnection)(
-        address.netloc, timeout=120
-    )
+    connect = HTTPSConnection if address.scheme == "https" else HTTPConnection
+    connection = connect(address.netloc, timeout=120)
+    content = None if body is None else json.dumps(body, default=str)
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
     try:
-        connection.request(
-            method, target, None if body is None else json.dumps(body, default=str), headers
-        )
+        connection.request(method, target, content, headers)
         response = connection.getresponse()
         answer = json.loads(response.read() or "null")
     except (OSError, ValueError, HTTPException) as error:
@@ -42,5 +40,7 @@ def fetch(url: str, token: str, method: str, target: str, body: object = None) -
         detail = answer.get("detail", answer) if isinstance(answer, dict) else answer
         if detail in ("Not Found", "Method Not Allowed"):
             raise VenueError(f"the API has no route {method} {target}")
-        raise (VenueError if response.status in (401, 500) else RefusedError)(str(detail))
+        if response.status in (401, 500):
+            raise VenueError(str(detail))
+        raise RefusedError(str(detail))
     return answer

@@ -11,7 +11,7 @@ from typing import Any, Self
 from exchange.reference.faults import FolderError
 from exchange.reference.folder import load_folder
 from exchange.testing.broker import Book, Broker, Price
-from exchange.testing.declaration import COUNTERPARTY, Declaration, DeclarationError
+from exchange.testing.declaration import COUNTERPARTY, Declaration, DeclarationError, Row
 from exchange.testing.embedded import Embedded
 from exchange.testing.remote import call_api
 from exchange.venue.errors import StartError, VenueError
@@ -27,13 +27,13 @@ def resolve_time(when: str | datetime | timedelta, now: datetime) -> str:
     """`14:30` is today, and `+90s`, `+5m`, `+1h` or `+1d` is from now."""
     if isinstance(when, str) and (step := re.fullmatch(r"\+([0-9]{1,6})([smhd])", when)):
         when = timedelta(**{_UNITS[step[2]]: int(step[1])})
-    if isinstance(when, str):
-        return (
-            f"{now.date()}T{when.zfill(5)}"
-            if re.fullmatch(r"[0-9]{1,2}(:[0-9]{2}){1,2}", when)
-            else when
-        )
-    return (now + when if isinstance(when, timedelta) else when).isoformat()
+    if isinstance(when, timedelta):
+        when = now + when
+    if isinstance(when, datetime):
+        return when.isoformat()
+    if re.fullmatch(r"[0-9]{1,2}(:[0-9]{2}){1,2}", when):
+        return f"{now.date()}T{when.zfill(5)}"
+    return when
 
 
 class Venue:
@@ -51,15 +51,7 @@ class Venue:
         fix_port: int = 0,
         _declared: Declaration | None = None,
     ) -> None:
-        declared = _declared or Declaration(
-            rulebook,
-            [f"{key} = {json.dumps(value, default=float)}" for key, value in (rules or {}).items()],
-            {
-                s: dict(row) if isinstance(row, Mapping) else {"previous_close": row}
-                for s, row in (securities or {}).items()
-            },
-            {name: {} for name in brokers},
-        )
+        declared = _declared or _declare(rulebook, securities or {}, brokers, rules or {})
         self._scratch = TemporaryDirectory(prefix="touchline-")
         scratch = Path(self._scratch.name)
         self._brokers: dict[str, Broker] = {}
@@ -70,11 +62,14 @@ class Venue:
             self._running = Embedded(self._folder, self._options, host, fix_port)
         except (FolderError, StartError) as error:
             self._scratch.cleanup()
-            for fault in error.faults[:1] if isinstance(error, FolderError) else ():
+            if isinstance(error, FolderError):
+                fault = error.faults[0]
                 if subject := subjects.get((Path(fault.file).name, fault.line)):
                     raise DeclarationError(subject, fault.cause) from None
             raise VenueError(str(error).replace(f"{scratch}/", "").removeprefix("--")) from None
-        self.host, self.fix_port, self.comp_id = host, self._running.fix_port, self._folder.comp_id
+        self.host = host
+        self.fix_port = self._running.fix_port
+        self.comp_id = self._folder.comp_id
 
     def __enter__(self) -> Self:
         return self
@@ -114,17 +109,14 @@ class Venue:
 
     def client(self, comp_id: str) -> Broker:
         """The same, but left for the caller to log on."""
-        reference = self._running.venue.market.context.reference
-        accounts = (
-            one.account
-            for one in reference.accounts
-            if one.broker == reference.session_brokers.get(comp_id)
-        )
-        symbol = next((security.symbol for security in reference.securities), "")
-        address = (self.host, self.fix_port)
-        return self._brokers.setdefault(
-            comp_id, Broker(comp_id, self.comp_id, lambda: address, next(accounts, ""), symbol)
-        )
+        if comp_id not in self._brokers:
+            reference = self._running.venue.market.context.reference
+            broker = reference.session_brokers.get(comp_id)
+            account = next((one.account for one in reference.accounts if one.broker == broker), "")
+            symbol = next((security.symbol for security in reference.securities), "")
+            address = (self.host, self.fix_port)
+            self._brokers[comp_id] = Broker(comp_id, self.comp_id, lambda: address, account, symbol)
+        return self._brokers[comp_id]
 
     def move_clock(self, to: str | datetime | timedelta) -> None:
         """Runs everything that is due up to then."""
@@ -171,3 +163,17 @@ class Venue:
 
     def _sessions(self) -> dict[str, str]:
         return {s.comp_id: s.broker for s in self._folder.sessions if s.role != "market_data"}
+
+
+def _declare(
+    rulebook: str,
+    securities: Mapping[str, Price | Mapping[str, object]],
+    brokers: Sequence[str],
+    rules: Mapping[str, object],
+) -> Declaration:
+    settings = [f"{key} = {json.dumps(value, default=float)}" for key, value in rules.items()]
+    rows: dict[str, Row] = {
+        symbol: dict(given) if isinstance(given, Mapping) else {"previous_close": given}
+        for symbol, given in securities.items()
+    }
+    return Declaration(rulebook, settings, rows, {name: {} for name in brokers})
