@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from exchange.testing.script.matching import UnmetError
 from exchange.testing.script.parser import Step, parse_script
-from exchange.testing.script.runner import Player, UnmetError
+from exchange.testing.script.runner import Player
 from exchange.testing.script.syntax import Term
 from exchange.testing.script.target import open_target
 

@@ -1,6 +1,7 @@
 """Compares what a script expects with what came, and lays the two side by side."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,7 +11,11 @@ from exchange.testing.messages import Message
 from exchange.testing.script.syntax import MistakeError, Pattern, Term
 
 _NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)")
-_ABSENT = "(absent)"
+ABSENT = "(absent)"
+
+
+class UnmetError(Exception):
+    """The venue did not do what the script expects."""
 
 
 class Row(NamedTuple):
@@ -45,50 +50,46 @@ def value_agrees(
 
 
 def compare(pattern: Pattern, message: Message, variables: dict[str, str]) -> list[Row]:
-    kind = Row(
-        "MsgType",
-        meaning(35, pattern.type),
-        meaning(35, message.type),
-        pattern.type == message.type,
-    )
+    agrees = pattern.type == message.type
+    kind = Row("MsgType", meaning(35, pattern.type), meaning(35, message.type), agrees)
     return [kind, *_rows(pattern.terms, message, variables, "")]
 
 
 def _rows(
     terms: tuple[Term, ...], message: Message, variables: dict[str, str], indent: str
 ) -> Iterator[Row]:
-    seen: dict[int, int] = {}
+    seen: Counter[int] = Counter()
     for term in terms:
         # A pasted message repeats a group's tags, and each is held to its own occurrence.
-        values = [value for tag, value in message.pairs if tag == term.tag][seen.get(term.tag, 0) :]
-        seen[term.tag] = seen.get(term.tag, 0) + 1
-        name, actual = indent + name_of(term.tag), values[0] if values else None
-        shown = _ABSENT if actual is None else meaning(term.tag, actual)
+        values = [value for tag, value in message.pairs if tag == term.tag][seen[term.tag] :]
+        seen[term.tag] += 1
+        name = indent + name_of(term.tag)
+        actual = values[0] if values else None
+        shown = ABSENT if actual is None else meaning(term.tag, actual)
         if term.entries is not None:
             entries = message.group(term.tag)
-            yield Row(
-                name, str(len(term.entries)), str(len(entries)), len(entries) == len(term.entries)
-            )
+            agrees = len(entries) == len(term.entries)
+            yield Row(name, str(len(term.entries)), str(len(entries)), agrees)
             for wanted, entry in zip(term.entries, entries, strict=False):
                 yield from _rows(wanted, entry, variables, indent + "  ")
         elif term.value is None:
-            yield Row(name, _ABSENT, shown, actual is None)
+            yield Row(name, ABSENT, shown, actual is None)
         else:
             field = dictionary().fields.get(term.tag)
-            agrees = value_agrees(
-                term.value, actual, variables, field is None or field.type != "STRING"
-            )
-            recalled = (
-                term.value if term.value.startswith("?") else substitute(term.value, variables)
-            )
+            numeric = field is None or field.type != "STRING"
+            agrees = value_agrees(term.value, actual, variables, numeric)
+            captures = term.value.startswith("?")
+            recalled = term.value if captures else substitute(term.value, variables)
             yield Row(name, meaning(term.tag, recalled), shown, agrees)
 
 
 def side_by_side(rows: list[Row]) -> str:
     table = [Row("", "expected", "actual", True), *rows]
-    first, second = (max(len(str(row[column])) for row in table) for column in (0, 1))
-    lines = (
-        f"{' ' if r.agrees else '>'} {r.field:<{first}}  {r.expected:<{second}}  {r.actual}"
-        for r in table
-    )
-    return "\n".join(line.rstrip() for line in lines)
+    field_width = max(len(row.field) for row in table)
+    expected_width = max(len(row.expected) for row in table)
+    lines = []
+    for row in table:
+        mark = " " if row.agrees else ">"
+        line = f"{mark} {row.field:<{field_width}}  {row.expected:<{expected_width}}  {row.actual}"
+        lines.append(line.rstrip())
+    return "\n".join(lines)

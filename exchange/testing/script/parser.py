@@ -9,6 +9,7 @@ from exchange.testing.declaration import Declaration
 from exchange.testing.script.syntax import (
     MistakeError,
     Pattern,
+    names_and_settings,
     read_pattern,
     read_terms,
     settings,
@@ -29,7 +30,20 @@ _VERBS = (
     "disconnects",
     "reconnects",
 )
+_USAGE = {
+    "attach": "attach fix=127.0.0.1:9878 target=CSE api=http://127.0.0.1:8080",
+    "holding": "holding ACCOUNT SYMBOL QUANTITY, or agreement BROKER COUNTERPARTY",
+    "logon": "logon B1 B2",
+    "clock": "clock 09:30, clock 2022-03-08 09:30, or clock +5m",
+    "operator": "operator posts /market/halt, or operator gets /securities/ABC last=99.5",
+    "fault": "fault B1 lose_reports count=1",
+    "restart": "restart, with nothing after it",
+    "given": "given book ABC, and its rows below",
+    "expect": "expect book ABC, or for a message: B1 expects ExecutionReport ...",
+}
 _AMOUNT = re.compile(r"[0-9]+(\+[0-9]+)*")
+# What word processors put in place of plain characters.
+_STRAIGHTEN = str.maketrans({"\u201c": '"', "\u201d": '"', "\xa0": " "})
 
 
 @dataclass(frozen=True)
@@ -63,7 +77,9 @@ class ScriptError(Exception):
 
     def __init__(self, line: int, text: str, cause: str, mistake: bool = False) -> None:
         super().__init__(cause)
-        self.line, self.text, self.mistake = line, text, mistake
+        self.line = line
+        self.text = text
+        self.mistake = mistake
 
 
 def parse_script(source: str) -> Script:
@@ -82,17 +98,15 @@ def _lines(source: str) -> Iterator[tuple[int, str]]:
     """A line that ends in a backslash goes on below."""
     first, text = 0, ""
     for number, line in enumerate([*source.translate(_STRAIGHTEN).split("\n"), ""], 1):
-        first, text = first if text else number, f"{text} {line.strip()}".strip()
+        if not text:
+            first = number
+        text = f"{text} {line.strip()}".strip()
         if text.endswith("\\") and not text.startswith("#"):
             text = text[:-1]
             continue
         if text and not text.startswith("#"):
             yield first, text
         text = ""
-
-
-# What word processors put in place of plain characters.
-_STRAIGHTEN = str.maketrans({"\u201c": '"', "\u201d": '"', "\xa0": " "})
 
 
 def _read_line(script: Script, line: int, text: str) -> None:
@@ -106,7 +120,9 @@ def _read_line(script: Script, line: int, text: str) -> None:
         _declare(script, keyword, rest.strip())
         script.declarations.append(Step(line, text, keyword, [keyword, *rest.split()]))
     elif keyword in _ACTIONS:
-        script.steps.append(_action(script, Step(line, text, keyword, split_words(rest))))
+        words = split_words(rest)
+        _check_action(script, keyword, words)
+        script.steps.append(Step(line, text, keyword, words))
     elif head in script.declared.sessions:
         verb, _, rest = rest.strip().partition(" ")
         script.steps.append(_broker_step(Step(line, text, verb.lower(), [head]), rest.strip()))
@@ -124,23 +140,18 @@ def _declare(script: Script, keyword: str, rest: str) -> None:
         return
     words = split_words(rest)
     if keyword == "venue":
-        script.options |= _options(words, ("rulebook", "at", "folder"))
+        script.options |= _options(settings(words), ("rulebook", "at", "folder"))
         declared.rulebook = script.options.get("rulebook", declared.rulebook)
     elif keyword == "attach":
-        script.options |= _options(words, ("fix", "target", "api", "symbol"))
+        script.options |= _options(settings(words), ("fix", "target", "api", "symbol"))
         if not {"fix", "target"} <= script.options.keys():
-            raise MistakeError(
-                "write: attach fix=127.0.0.1:9878 target=CSE api=http://127.0.0.1:8080"
-            )
+            raise _usage(keyword)
+    elif keyword == "holding" and len(words) == 3:
+        declared.holdings[words[0], words[1]] = words[2]
+    elif keyword == "agreement" and len(words) == 2:
+        declared.agreements.append((words[0], words[1]))
     elif keyword in ("holding", "agreement"):
-        if len(words) != (3 if keyword == "holding" else 2):
-            raise MistakeError(
-                "write: holding ACCOUNT SYMBOL QUANTITY, or agreement BROKER COUNTERPARTY"
-            )
-        if keyword == "holding":
-            declared.holdings[words[0], words[1]] = words[2]
-        else:
-            declared.agreements.append((words[0], words[1]))
+        raise _usage("holding")
     elif not words or "=" in words[0]:
         raise MistakeError(f"the {keyword}'s name comes first: {keyword} NAME column=value")
     else:
@@ -152,41 +163,45 @@ def _declare(script: Script, keyword: str, rest: str) -> None:
         table[keyword][words[0]] = dict(settings(words[1:]))
 
 
-def _options(words: list[str], known: tuple[str, ...]) -> dict[str, str]:
-    given = settings(words)
-    for name in given.keys() - set(known):
-        raise MistakeError(f"there is no setting {name}{suggest(name, known)}")
+def _options(given: dict[str, str], known: tuple[str, ...]) -> dict[str, str]:
+    for name in given:
+        if name not in known:
+            raise MistakeError(f"there is no setting {name}{suggest(name, known)}")
     return given
 
 
-def _action(script: Script, step: Step) -> Step:
-    verb, words = step.verb, step.words
-    names = [word for word in words if "=" not in word]
-    if verb == "logon" and names:
-        _options([word for word in words if "=" in word], ("password", "account"))
+def _usage(keyword: str) -> MistakeError:
+    return MistakeError(f"write: {_USAGE[keyword]}")
+
+
+def _check_action(script: Script, verb: str, words: list[str]) -> None:
+    if not _well_formed(verb, words):
+        raise _usage(verb)
+    if verb == "logon":
+        names, given = names_and_settings(words)
+        _options(given, ("password", "account"))
         for name in names:
             script.declared.sessions.setdefault(name, {})
-    elif verb in ("given", "expect") and names[:1] == ["book"] and len(names) <= 2:
-        _options([word for word in words if "=" in word], ("board", "by"))
-    elif not {
-        "clock": 1 <= len(words) <= 2,
-        "operator": len(words) >= 2 and words[0] in ("posts", "gets") and words[1].startswith("/"),
-        "fault": len(names) == 2,
-        "restart": not words,
-    }.get(verb):
-        raise MistakeError(f"write: {_USAGE[verb]}")
-    return step
+    elif verb in ("given", "expect"):
+        _, given = names_and_settings(words)
+        _options(given, ("board", "by"))
 
 
-_USAGE = {
-    "logon": "logon B1 B2",
-    "clock": "clock 09:30, clock 2022-03-08 09:30, or clock +5m",
-    "operator": "operator posts /market/halt, or operator gets /securities/ABC last=99.5",
-    "fault": "fault B1 lose_reports count=1",
-    "restart": "restart, with nothing after it",
-    "given": "given book ABC, and its rows below",
-    "expect": "expect book ABC, or for a message: B1 expects ExecutionReport ...",
-}
+def _well_formed(verb: str, words: list[str]) -> bool:
+    names = [word for word in words if "=" not in word]
+    match verb:
+        case "logon":
+            return bool(names)
+        case "given" | "expect":
+            return names[:1] == ["book"] and len(names) <= 2
+        case "clock":
+            return 1 <= len(words) <= 2
+        case "operator":
+            return len(words) >= 2 and words[0] in ("posts", "gets") and words[1].startswith("/")
+        case "fault":
+            return len(names) == 2
+        case _:
+            return not words
 
 
 def _broker_step(step: Step, rest: str) -> Step:
@@ -213,24 +228,24 @@ def _order(side: int, words: list[str]) -> Pattern:
     """`buys 100 ABC at 99.5 as first`, where only the quantity is needed."""
     if not words or not re.fullmatch(r"[0-9.]+|\$\w+", words[0]):
         raise MistakeError("the quantity comes first: B1 buys 100 ABC at 99.5 as first")
-    fields, rest = [f"54={side}", f"38={words[0]}"], words[1:]
+    fields = [f"54={side}", f"38={words[0]}"]
+    rest = words[1:]
     if rest and rest[0] not in ("at", "as") and "=" not in rest[0]:
         fields.append(f"55={rest.pop(0)}")
     while len(rest) >= 2 and rest[0] in ("at", "as"):
         word, value, *rest = rest
-        fields += (
-            [] if (word, value) == ("at", "market") else [f"{44 if word == 'at' else 11}={value}"]
-        )
+        if word == "as":
+            fields.append(f"11={value}")
+        elif value != "market":
+            fields.append(f"44={value}")
     return Pattern("D", read_terms([*fields, *rest]))
 
 
 def _read_row(script: Script, text: str) -> None:
     if not script.steps or script.steps[-1].verb not in ("given", "expect"):
         raise MistakeError("a table's rows follow the line: given book, or expect book")
-    cells = [
-        unquote(cell).strip().replace(",", "")
-        for cell in text.split("#")[0].strip()[1:].removesuffix("|").split("|")
-    ]
+    inside = text.split("#")[0].strip().removeprefix("|").removesuffix("|")
+    cells = [unquote(cell).strip().replace(",", "") for cell in inside.split("|")]
     if not re.search("[0-9]", "".join(cells)):
         if re.match("ask|offer|sell", cells[0], re.I):
             raise MistakeError("the bids go on the left: | bids | price | asks |")

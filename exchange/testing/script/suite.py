@@ -13,6 +13,7 @@ from exchange.testing.script.parser import ScriptError, parse_script
 from exchange.testing.script.runner import run_script
 
 SUFFIX = ".scenario"
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 
 class Outcome(NamedTuple):
@@ -25,62 +26,53 @@ class Outcome(NamedTuple):
         if error is None:
             return ""
         first, _, more = str(error).partition("\n")
-        return "\n".join(
-            filter(
-                None,
-                [f"{self.path}:{error.line}: {first}", error.text and f"    {error.text}", more],
-            )
-        )
+        lines = [f"{self.path}:{error.line}: {first}", error.text and f"    {error.text}", more]
+        return "\n".join(filter(None, lines))
 
 
 def find_scripts(paths: Sequence[Path]) -> list[Path]:
     found: list[Path] = []
     for path in paths:
-        inside = sorted(path.rglob(f"*{SUFFIX}")) if path.is_dir() else [path] * path.exists()
+        if not path.exists():
+            raise FolderError(Fault(str(path), None, "does not exist"))
+        inside = sorted(path.rglob(f"*{SUFFIX}")) if path.is_dir() else [path]
         if not inside:
-            cause = f"holds no {SUFFIX} files" if path.is_dir() else "does not exist"
-            raise FolderError(Fault(str(path), None, cause))
+            raise FolderError(Fault(str(path), None, f"holds no {SUFFIX} files"))
         found += inside
     return found
 
 
 def run_all(paths: Sequence[Path]) -> Iterator[Outcome]:
     for path in paths:
-        began, failure = time.perf_counter(), None
+        began = time.perf_counter()
+        failure = None
         try:
             run_script(parse_script(decode(read_bytes(path), path, [])), path.parent)
         except ScriptError as error:
             failure = error
         except FolderError as error:
-            failure = ScriptError(
-                error.faults[0].line or 1, "", error.faults[0].cause, mistake=True
-            )
+            fault = error.faults[0]
+            failure = ScriptError(fault.line or 1, "", fault.cause, mistake=True)
         yield Outcome(path, time.perf_counter() - began, failure)
 
 
 def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
-    kinds = [
-        None if one.error is None else "error" if one.error.mistake else "failure"
-        for one in outcomes
-    ]
-    counts = {
-        "tests": len(kinds),
-        "failures": kinds.count("failure"),
-        "errors": kinds.count("error"),
-    }
+    errors = [outcome.error for outcome in outcomes if outcome.error]
+    mistakes = sum(error.mistake for error in errors)
+    counts = {"tests": len(outcomes), "failures": len(errors) - mistakes, "errors": mistakes}
     root = Element("testsuites")
-    suite = SubElement(
-        root, "testsuite", {name: str(count) for name, count in counts.items()}, name="scenarios"
-    )
-    for outcome, kind in zip(outcomes, kinds, strict=True):
-        about = {"name": outcome.path.stem, "classname": outcome.path.parent.name or "scenarios"}
-        case = SubElement(
-            suite, "testcase", about, file=str(outcome.path), time=f"{outcome.seconds:.3f}"
-        )
-        if kind is not None:
-            text = re.sub(
-                r"[\x00-\x08\x0b-\x1f]", "|", outcome.explanation()
-            )  # XML cannot hold them.
-            SubElement(case, kind, message=text.partition("\n")[0]).text = text
+    totals = {name: str(count) for name, count in counts.items()}
+    suite = SubElement(root, "testsuite", totals, name="scenarios")
+    suite.extend([_junit_case(outcome) for outcome in outcomes])
     path.parent.mkdir(parents=True, exist_ok=True)
     ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _junit_case(outcome: Outcome) -> Element:
+    names = {"name": outcome.path.stem, "classname": outcome.path.parent.name or "scenarios"}
+    case = Element("testcase", names, file=str(outcome.path), time=f"{outcome.seconds:.3f}")
+    if outcome.error is not None:
+        kind = "error" if outcome.error.mistake else "failure"
+        text = _NOT_IN_XML.sub("|", outcome.explanation())
+        SubElement(case, kind, message=text.partition("\n")[0]).text = text
+    return case

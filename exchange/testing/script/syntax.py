@@ -48,9 +48,15 @@ def settings(words: list[str]) -> dict[str, str]:
         if "=" not in word:
             raise MistakeError(f"{word} needs a value; write {word}=VALUE, with no spaces")
     names = [word.partition("=")[0] for word in words]
-    for name in (name for name in names if names.count(name) > 1):
-        raise MistakeError(f"{name} is given twice")
+    for name in names:
+        if names.count(name) > 1:
+            raise MistakeError(f"{name} is given twice")
     return {name: unquote(value) for name, _, value in (word.partition("=") for word in words)}
+
+
+def names_and_settings(words: list[str]) -> tuple[list[str], dict[str, str]]:
+    names = [word for word in words if "=" not in word]
+    return names, settings([word for word in words if "=" in word])
 
 
 def read_pattern(text: str) -> Pattern:
@@ -59,9 +65,8 @@ def read_pattern(text: str) -> Pattern:
         pairs = next(iter(find_in_log(text)), [])
         if 35 not in dict(pairs):
             raise MistakeError("a pasted message needs its MsgType, as 35=D")
-        return Pattern(
-            dict(pairs)[35], tuple(Term(t, v) for t, v in pairs if t not in SESSION_TAGS)
-        )
+        terms = tuple(Term(tag, value) for tag, value in pairs if tag not in SESSION_TAGS)
+        return Pattern(dict(pairs)[35], terms)
     words = split_words(text)
     if not words or "=" in words[0]:
         raise MistakeError("the message's type comes first, such as NewOrderSingle or D")
@@ -88,9 +93,8 @@ def _terms(rest: list[str], depth: int) -> tuple[Term, ...]:
         word = rest.pop()
         name, equals, value = word.partition("=")
         if word == "[" or depth > 4:
-            raise MistakeError(
-                "a group's entries follow its count field, as NoMDEntries=[...] [...]"
-            )
+            example = "NoMDEntries=[...] [...]"
+            raise MistakeError(f"a group's entries follow its count field, as {example}")
         if name.startswith("!") and not equals:
             terms.append(Term(tag_of(name[1:])))
         elif not equals or not (value or rest[-1:] == ["["]):
@@ -98,7 +102,8 @@ def _terms(rest: list[str], depth: int) -> tuple[Term, ...]:
         elif name in SHORTHANDS:
             rest += [f"{tag}={text}" for tag, text in reversed(SHORTHANDS[name](value))]
         elif value:
-            tag, plain = tag_of(name), not re.search(r'[*?$"]', value)
+            tag = tag_of(name)
+            plain = not re.search(r'[*?$"]', value)
             terms.append(Term(tag, code_of(tag, value) if plain else unquote(value)))
         else:
             terms.append(Term(tag_of(name), entries=_entries(rest, depth)))

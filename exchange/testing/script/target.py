@@ -21,7 +21,8 @@ class Attached:
         host, _, port = options["fix"].rpartition(":")
         if not port.isdecimal():
             raise VenueError(f"fix={options['fix']} is not HOST:PORT")
-        self._options, self._address = options, (host or "127.0.0.1", int(port))
+        self._options = options
+        self._address = (host or "127.0.0.1", int(port))
         self._brokers: dict[str, Broker] = {}
 
     @property
@@ -34,9 +35,8 @@ class Attached:
         return self._brokers.setdefault(comp_id, broker)
 
     def move_clock(self, to: str) -> None:
-        self.post(
-            "/clock", to=resolve_time(to, datetime.fromisoformat(self.get("/status")["time"]))
-        )
+        now = datetime.fromisoformat(self.get("/status")["time"])
+        self.post("/clock", to=resolve_time(to, now))
 
     def get(self, path: str) -> Any:
         return call_api(*self._api(), "GET", path)
@@ -66,7 +66,16 @@ class Attached:
         return self._options["api"], os.environ[TOKEN_VARIABLE]
 
 
-def open_target(script: Script, beside: Path) -> Venue | Attached:
+Target = Venue | Attached
+
+
+def settle(target: Target) -> None:
+    """A script's own venue has sent its reports by the time it answers a TestRequest."""
+    if isinstance(target, Attached):
+        target.settle()
+
+
+def open_target(script: Script, beside: Path) -> Target:
     options, declared = script.options, script.declared
     if "fix" in options:
         return Attached(options)
