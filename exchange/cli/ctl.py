@@ -1,7 +1,6 @@
 """`exchange ctl`: the API's routes as commands. The venue's own description says what they are."""
 
 import json
-import os
 import re
 import sys
 from typing import Any, NamedTuple
@@ -10,9 +9,7 @@ from urllib.parse import quote, urlencode
 import typer
 
 from exchange.reference.faults import Fault, FolderError, suggest
-from exchange.testing.remote import call_api, fetch
-
-_TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
+from exchange.testing.remote import admin_token, call_api, fetch
 
 
 class Action(NamedTuple):
@@ -50,7 +47,7 @@ def run_ctl(url: str, words: list[str], sure: bool) -> None:
     if action.about.get("x-destructive") and not sure:
         print(action.about["description"], file=sys.stderr)
         typer.confirm(f"{' '.join(words)}: go ahead?", abort=True, err=True)
-    token = os.environ.get(_TOKEN_VARIABLE, "").strip()
+    token = admin_token()
     if action.method == "get":
         answer = call_api(url, token, "GET", f"{path}?{urlencode(given)}")
     else:

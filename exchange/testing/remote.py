@@ -1,6 +1,7 @@
 """Calls a running venue's HTTP API."""
 
 import json
+import os
 from collections.abc import Mapping
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
@@ -8,9 +9,16 @@ from urllib.parse import quote, urlsplit
 
 from exchange.venue.errors import VenueError
 
+# As in operations/access.py, which is too slow for a client to import: it loads the web framework.
+ADMIN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
+
 
 class RefusedError(VenueError):
     """The venue understood the request, and said no."""
+
+
+def admin_token() -> str:
+    return os.environ.get(ADMIN_VARIABLE, "").strip()
 
 
 def call_api(

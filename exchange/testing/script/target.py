@@ -1,17 +1,14 @@
 """What a script runs against: a venue of its own, or one that is already running."""
 
-import os
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from exchange.testing.broker import Broker
-from exchange.testing.remote import call_api
+from exchange.testing.remote import ADMIN_VARIABLE, admin_token, call_api
 from exchange.testing.script.parser import Script
 from exchange.testing.venue import START, Venue, resolve_time
 from exchange.venue.errors import VenueError
-
-TOKEN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
 
 
 class Attached:
@@ -59,11 +56,10 @@ class Attached:
             broker.disconnect()
 
     def _api(self) -> tuple[str, str]:
-        if "api" not in self._options or not os.environ.get(TOKEN_VARIABLE):
-            raise VenueError(
-                f"this needs api=URL on the attach line, and the token in {TOKEN_VARIABLE}"
-            )
-        return self._options["api"], os.environ[TOKEN_VARIABLE]
+        if "api" not in self._options or not admin_token():
+            needs = f"api=URL on the attach line, and the token in {ADMIN_VARIABLE}"
+            raise VenueError(f"this needs {needs}")
+        return self._options["api"], admin_token()
 
 
 Target = Venue | Attached
