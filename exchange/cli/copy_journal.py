@@ -1,6 +1,9 @@
-"""`exchange copy-journal`."""
+"""`exchange copy-journal`. Snapshots are left behind, because they hold positions in the source."""
 
 import asyncio
+import os
+import shutil
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from itertools import chain
 from pathlib import Path
@@ -8,22 +11,65 @@ from pathlib import Path
 from exchange.journal.choice import open_journal
 from exchange.journal.file import read_archive
 from exchange.journal.frames import JournalError
+from exchange.journal.interface import Journal
+
+Batches = Iterable[tuple[int, bytes]]
+_DRAFT = "unfinished-copy"
+_TAKEN = "the target already holds a journal"
 
 
 def run_copy(source: str, target: str) -> None:
-    """Snapshots are left behind, because they hold positions in the source."""
-
-    async def copy() -> int:
-        with ExitStack() as stack:
+    with ExitStack() as stack:
+        if "://" in source:
+            batches = stack.enter_context(closing(open_journal(source))).archive()
+        else:
             batches = read_archive(Path(source))
-            if "://" in source:
-                batches = stack.enter_context(closing(open_journal(source))).archive()
-            first = next(batches, None)
-            if first is None:
-                raise JournalError("the source holds no journal")
-            journal = stack.enter_context(closing(open_journal(target)))
-            if next(journal.archive(), None) or list(journal.replay()):
-                raise JournalError("the target already holds a journal")
-            return len([await journal.append(batch) for _, batch in chain([first], batches)])
+        first = next(batches, None)
+        if first is None:
+            raise JournalError("the source holds no journal")
+        batches = chain([first], batches)
+        journal = stack.enter_context(closing(open_journal(target)))
+        if next(journal.archive(), None):
+            raise JournalError(_TAKEN)
+        if "://" in target:
+            count = asyncio.run(_fill(journal, batches))
+        else:
+            count = _fill_folder(Path(target), batches)
+    print(f"Copied {count:,} batches.")
 
-    print(f"Copied {asyncio.run(copy()):,} batches.")
+
+def _fill_folder(folder: Path, batches: Batches) -> int:
+    """The start of a journal looks like a whole one, so it is written aside and then moved in."""
+    if any(folder.glob("snapshot-*")):
+        raise JournalError(_TAKEN)
+    draft = folder / _DRAFT
+    shutil.rmtree(draft, ignore_errors=True)  # A copy that was killed leaves one.
+    try:
+        with closing(open_journal(draft)) as journal:
+            count = asyncio.run(_fill(journal, batches))
+        (segment,) = draft.glob("journal-*")
+        segment.replace(folder / segment.name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    _sync_folder(folder)
+    _sync_folder(folder.parent)
+    return count
+
+
+async def _fill(journal: Journal, batches: Batches) -> int:
+    if list(journal.replay()):
+        raise JournalError(_TAKEN)
+    count = 0
+    for _, batch in batches:
+        await journal.append(batch)
+        count += 1
+        await asyncio.sleep(0)  # A small batch is synced in place, and would keep Ctrl-C waiting.
+    return count
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
