@@ -55,6 +55,7 @@ class Venue:
         self._scratch = TemporaryDirectory(prefix="touchline-")
         scratch = Path(self._scratch.name)
         self._brokers: dict[str, Broker] = {}
+        self._counterparty_id = COUNTERPARTY
         self._options = Options(scratch / "data", at, speed=0, test_mode=True)
         subjects = declared.write(scratch) if folder is None else {}
         try:
@@ -92,10 +93,12 @@ class Venue:
 
     @property
     def counterparty(self) -> Broker:
-        """A broker of the venue's own, to take the other side."""
-        return self.broker(
-            COUNTERPARTY if COUNTERPARTY in self._sessions() else list(self._sessions())[-1]
-        )
+        """Takes the other side: a broker of the venue's own, or a folder's last trading session."""
+        trading = [one.comp_id for one in self._folder.sessions if one.role == "trading"]
+        if not trading:
+            raise VenueError("the folder has no trading session to take the other side")
+        self._counterparty_id = COUNTERPARTY if COUNTERPARTY in trading else trading[-1]
+        return self.broker(self._counterparty_id)
 
     def broker(self, comp_id: str = "BROKER1") -> Broker:
         """A client for that session, logged on when it is first asked for."""
@@ -149,8 +152,8 @@ class Venue:
         """Crashes the venue and recovers it on the same FIX port. Brokers must log on again."""
         self._end()
         self._running = Embedded(self._folder, self._options, self.host, self.fix_port)
-        if COUNTERPARTY in self._brokers:
-            self._brokers[COUNTERPARTY].log_on(reset=False)
+        if self._counterparty_id in self._brokers:
+            self._brokers[self._counterparty_id].log_on(reset=False)
 
     def close(self) -> None:
         self._end()
@@ -160,9 +163,6 @@ class Venue:
         self._running.kill()
         for broker in self._brokers.values():
             broker.disconnect()
-
-    def _sessions(self) -> dict[str, str]:
-        return {s.comp_id: s.broker for s in self._folder.sessions if s.role != "market_data"}
 
 
 def _declare(

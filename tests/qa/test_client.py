@@ -4,6 +4,8 @@ import pytest
 
 from exchange.testing import Venue, VenueError
 
+from support.folders import write_folder
+
 
 def test_an_orders_life(touchline_venue):
     broker, market = touchline_venue.broker(), touchline_venue.counterparty
@@ -32,6 +34,15 @@ def test_a_restart_keeps_orders_time_and_port(touchline_venue):
     touchline_venue.counterparty.sell(100, 99)
     broker.log_on(reset=False)
     assert (order.status, f"{touchline_venue.time:%H:%M}") == ("filled", "10:35")
+
+
+def test_a_folders_counterparty_can_trade_and_outlasts_a_restart(tmp_path):
+    sessions = "comp_id,broker,role\nB1,B1,\nB2,B2,\nB3,B3,\nCOPY,B1,drop_copy\n"
+    with Venue(folder=write_folder(tmp_path, sessions=sessions)) as venue:
+        assert venue.counterparty.comp_id == "B3"
+        venue.counterparty.sell(100, 101)
+        venue.restart()
+        assert venue.book() == ([], [(100, 101)])
 
 
 def test_misuse_is_explained(touchline_venue):
