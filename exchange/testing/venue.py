@@ -31,8 +31,8 @@ def resolve_time(when: str | datetime | timedelta, now: datetime) -> str:
         when = now + when
     if isinstance(when, datetime):
         return when.isoformat()
-    if re.fullmatch(r"[0-9]{1,2}(:[0-9]{2}){1,2}", when):
-        return f"{now.date()}T{when.zfill(5)}"
+    if clock := re.fullmatch(r"([0-9]{1,2})((:[0-9]{2}){1,2})", when):
+        return f"{now.date()}T{clock[1].zfill(2)}{clock[2]}"
     return when
 
 

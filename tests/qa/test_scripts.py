@@ -74,6 +74,9 @@ def test_what_else_fails_a_script(run, script, cause):
         ("# Tea\nsecurity TEA\nsecurity GEM lot=ten\nlogon B1", 3, "lot"),
         ("# Tea\n\nrule price_band = 5\nlogon B1", 3, "did you mean price_band_percent?"),
         ("\nvenue at=noon\nlogon B1", 2, "noon"),
+        ("\nattach fix=9878x target=EX\nlogon B1", 2, "is not HOST:PORT"),
+        ("\nattach fix=127.0.0.1:98780 target=EX\nrestart", 2, "is not HOST:PORT"),
+        ("logon B1\nB1 expects nothing|more", 2, "is not a message type"),
     ],
 )
 def test_a_mistake_names_its_line_and_the_fix(run, script, line, advice):
@@ -85,6 +88,16 @@ def test_a_mistake_names_its_line_and_the_fix(run, script, line, advice):
 def test_a_script_from_a_word_processor_is_read(run):
     text = "logon\tB1\r\nB1\xa0buys 1 at 99 as \u201cthé 1\u201d\r\nB1 expects 8 11=thé*  # ok\r\n"
     assert run(text, "utf-16") == ""
+
+
+def test_a_quoted_value_may_hold_a_bar(run):
+    assert run('logon B1\nB1 buys 1 at 99 as "a|b"\nB1 expects 8 ClOrdID="a|b"') == ""
+
+
+@pytest.mark.parametrize("time", ["9:30", "9:30:00", "09:30:00"])
+def test_an_hour_may_have_one_digit(run, time):
+    check = "operator gets /status time=2022-03-07T09:30:00*"
+    assert run(f"venue at=2022-03-07T08:00\nclock {time}\n{check}") == ""
 
 
 def test_a_script_can_use_a_folder(run, tmp_path):

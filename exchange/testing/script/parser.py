@@ -208,11 +208,9 @@ def _broker_step(step: Step, rest: str) -> Step:
     verb, pattern = step.verb, None
     if verb not in _VERBS:
         raise MistakeError(f"a broker cannot {verb or 'stand alone'}{suggest(verb, _VERBS)}")
-    if verb == "expects" and split_words(rest.partition("|")[0])[:1] in (
-        ["nothing"],
-        ["disconnect"],
-    ):
-        verb = f"expects {split_words(rest)[0]}"
+    first = rest.partition(" ")[0]
+    if verb == "expects" and first in ("nothing", "disconnect"):
+        verb = f"expects {first}"
         if len(split_words(rest)) > 1:
             raise MistakeError(f"write only: {step.words[0]} {verb}")
     elif verb in ("buys", "sells"):

@@ -21,7 +21,9 @@ def run_script(script: Script, beside: Path) -> None:
     try:
         target = open_target(script, beside)
     except VenueError as error:
-        subject = error.subject if isinstance(error, DeclarationError) else "venue"
+        subject = "attach" if "fix" in script.options else "venue"
+        if isinstance(error, DeclarationError):
+            subject = error.subject
         at = script.declaration_of(subject)
         raise ScriptError(at.line, at.text, str(error), mistake=True) from None
     with closing(target):

@@ -16,7 +16,7 @@ class Attached:
 
     def __init__(self, options: dict[str, str]) -> None:
         host, _, port = options["fix"].rpartition(":")
-        if not port.isdecimal():
+        if not port.isdecimal() or int(port) > 65535:
             raise VenueError(f"fix={options['fix']} is not HOST:PORT")
         self._options = options
         self._address = (host or "127.0.0.1", int(port))
