@@ -22,7 +22,8 @@ def reporting_errors() -> Iterator[None]:
     except (StartError, JournalError, VenueError) as error:
         _exit(f"exchange: {error}", FAILED)
     except OSError as error:
-        _exit(f"exchange: {error.filename or ''} {error.strerror}", FAILED)
+        place = f"{error.filename} " if error.filename else ""
+        _exit(f"exchange: {place}{error.strerror or error}", FAILED)
 
 
 def _exit(message: str, status: int) -> NoReturn:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import closing
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import quote, urlsplit
@@ -31,19 +32,17 @@ def call_api(
 
 def fetch(url: str, token: str, method: str, target: str, body: object = None) -> Any:
     """No proxy is used, so the token goes only to the venue."""
-    address = urlsplit(url if "//" in url else f"http://{url}")
-    connect = HTTPSConnection if address.scheme == "https" else HTTPConnection
-    connection = connect(address.netloc, timeout=120)
     content = None if body is None else json.dumps(body, default=str)
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
     try:
-        connection.request(method, target, content, headers)
-        response = connection.getresponse()
-        answer = json.loads(response.read() or "null")
+        address = urlsplit(url if "//" in url else f"http://{url}")
+        connect = HTTPSConnection if address.scheme == "https" else HTTPConnection
+        with closing(connect(address.netloc, timeout=120)) as connection:
+            connection.request(method, target, content, headers)
+            response = connection.getresponse()
+            answer = json.loads(response.read() or "null")
     except (OSError, ValueError, HTTPException) as error:
         raise VenueError(f"cannot reach the venue's API at {url}: {error}") from None
-    finally:
-        connection.close()
     if response.status >= 400:
         detail = answer.get("detail", answer) if isinstance(answer, dict) else answer
         if detail in ("Not Found", "Method Not Allowed"):

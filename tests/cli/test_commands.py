@@ -4,6 +4,7 @@ import socket
 
 import pytest
 
+from exchange.cli.errors import reporting_errors
 from exchange.gateway.passwords import password_matches
 from exchange.reference.folder import load_folder
 
@@ -93,6 +94,18 @@ def test_serve_names_a_port_in_use_and_a_bad_time(tmp_path):
     assert run_exchange(*serve, 0, "--at", "noon").stderr.startswith(
         "exchange: --at 'noon' is not a time"
     )
+
+
+@pytest.mark.parametrize("url", ["http://127.0.0.1:port", "http://[::1"])
+def test_ctl_explains_a_malformed_address(url):
+    done = run_exchange("ctl", "--url", url)
+    assert done.stderr.startswith(f"exchange: cannot reach the venue's API at {url}: ")
+
+
+def test_a_system_error_without_a_number_keeps_its_words(capsys):
+    with pytest.raises(SystemExit, match="1"), reporting_errors():
+        raise OSError("both addresses refused")
+    assert capsys.readouterr().err == "exchange: both addresses refused\n"
 
 
 def test_a_made_token_is_shown_once_and_kept_out_of_the_log(tmp_path):
