@@ -50,10 +50,8 @@ def test_init_writes_nothing_from_bad_input(tmp_path):
     (tmp_path / "list.csv").write_text("Company,Close\nTea,5\n")
     bad_list = run_exchange("init", tmp_path / "v", "--securities", tmp_path / "list.csv")
     assert "list.csv, line 1: no column holds the symbol" in bad_list.stderr
-    assert (
-        "did you mean cse-2022?"
-        in run_exchange("init", tmp_path / "v", "--rulebook", "cse22").stderr
-    )
+    bad_rulebook = run_exchange("init", tmp_path / "v", "--rulebook", "cse22")
+    assert "did you mean cse-2022?" in bad_rulebook.stderr
     assert (bad_list.returncode, os.listdir(tmp_path)) == (2, ["list.csv"])
 
 
@@ -66,34 +64,21 @@ def test_check_and_serve_report_faults_with_exit_status_2(tmp_path):
     }
     as_json = run_exchange("check", folder, "--json")
     assert (as_json.returncode, json.loads(as_json.stdout)) == (2, {"ok": False, "faults": [fault]})
-    for done in (
-        run_exchange("check", folder),
-        run_exchange("serve", folder, "--data", tmp_path / "d"),
-    ):
-        assert (done.returncode, done.stderr) == (
-            2,
-            "{file}, line {line}: {cause}\n".format(**fault),
-        )
+    checked = run_exchange("check", folder)
+    served = run_exchange("serve", folder, "--data", tmp_path / "d")
+    text = "{file}, line {line}: {cause}\n".format(**fault)
+    for done in (checked, served):
+        assert (done.returncode, done.stderr) == (2, text)
 
 
 def test_serve_names_a_port_in_use_and_a_bad_time(tmp_path):
-    serve = [
-        "serve",
-        write_folder(tmp_path),
-        "--data",
-        tmp_path / "d",
-        "--http-port",
-        0,
-        "--fix-port",
-    ]
+    serve = ["serve", write_folder(tmp_path), "--data", tmp_path / "d", "--http-port", 0]
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        assert run_exchange(*serve, port).stderr.startswith(
-            f"exchange: cannot listen for FIX (--fix-port) on 127.0.0.1:{port}"
-        )
-    assert run_exchange(*serve, 0, "--at", "noon").stderr.startswith(
-        "exchange: --at 'noon' is not a time"
-    )
+        said = run_exchange(*serve, "--fix-port", port).stderr
+    assert said.startswith(f"exchange: cannot listen for FIX (--fix-port) on 127.0.0.1:{port}")
+    said = run_exchange(*serve, "--fix-port", 0, "--at", "noon").stderr
+    assert said.startswith("exchange: --at 'noon' is not a time")
 
 
 @pytest.mark.parametrize("url", ["http://127.0.0.1:port", "http://[::1"])
@@ -119,13 +104,10 @@ def test_a_made_token_is_shown_once_and_kept_out_of_the_log(tmp_path):
 
 def test_a_hashed_password_can_be_pasted_into_the_sessions_file(tmp_path):
     cell = run_exchange("hash-password", input="open sesame\n").stdout
-    (session,) = load_folder(
-        write_folder(tmp_path, sessions=f"comp_id,broker,password_hash\nB1,B1,{cell}")
-    ).sessions
-    assert [password_matches(session.password_hash, word) for word in ("open sesame", "open")] == [
-        True,
-        False,
-    ]
+    folder = write_folder(tmp_path, sessions=f"comp_id,broker,password_hash\nB1,B1,{cell}")
+    (session,) = load_folder(folder).sessions
+    assert password_matches(session.password_hash, "open sesame")
+    assert not password_matches(session.password_hash, "open")
 
 
 def test_the_demo_is_open_now_with_brokers_trading(tmp_path):
@@ -156,10 +138,8 @@ def test_the_demo_is_open_now_with_brokers_trading(tmp_path):
 def test_init_and_demo_work_under_each_rulebook(tmp_path, rulebook, comp_id):
     assert run_exchange("init", tmp_path / "v", "--rulebook", rulebook).returncode == 0
     assert load_folder(tmp_path / "v").comp_id == comp_id
-    server, client = (
-        Process(["demo", "--rulebook", rulebook], tmp_path / "log"),
-        Client("MARKETDATA1", comp_id),
-    )
+    server = Process(["demo", "--rulebook", rulebook], tmp_path / "log")
+    client = Client("MARKETDATA1", comp_id)
     try:
         client.log_on(server.fix_port)
         client.send("V", "262=a|263=1|264=1|267=1|269=2|146=1|55=TEAS.N0000|")
@@ -171,10 +151,9 @@ def test_init_and_demo_work_under_each_rulebook(tmp_path, rulebook, comp_id):
 
 def test_init_keeps_hong_kongs_codes_lots_and_auction_marks(tmp_path):
     rows = 'List of Securities\nStock Code,Board Lot,CAS Eligible\n00005,400,Y\n00388,"1,000"\n'
-    (tmp_path / "list.csv").write_text(rows)
-    run_exchange(
-        "init", tmp_path / "v", "--rulebook", "hkex-2008", "--securities", tmp_path / "list.csv"
-    )
+    listing = tmp_path / "list.csv"
+    listing.write_text(rows)
+    run_exchange("init", tmp_path / "v", "--rulebook", "hkex-2008", "--securities", listing)
     securities = load_folder(tmp_path / "v").reference.securities
     assert [(s.symbol, s.lot, s.no_closing_auction) for s in securities] == [
         ("00005", 400, False),

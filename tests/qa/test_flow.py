@@ -30,9 +30,8 @@ def test_a_seed_gives_the_same_orders(tmp_path):
 
 
 def test_flow_says_when_the_venue_refuses_it(tmp_path, touchline_venue):
-    done = run_exchange(
-        "flow", write_folder(tmp_path), "--session", "B1", "--fix-port", touchline_venue.fix_port
-    )
+    options = ["--session", "B1", "--fix-port", touchline_venue.fix_port]
+    done = run_exchange("flow", write_folder(tmp_path), *options)
     assert (done.returncode, "B1" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
 
 

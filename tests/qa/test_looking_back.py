@@ -5,13 +5,13 @@ from support.servers import run_exchange
 
 @pytest.fixture
 def data(own_engine):
-    v = own_engine()
-    order = v.buy(300, 99)
-    v.clock("11:00")
-    v.sell(100, 99)
-    v.restart(cleanly=True)
-    v.clock("14:30")
-    return v.data, order
+    venue = own_engine()
+    order = venue.buy(300, 99)
+    venue.clock("11:00")
+    venue.sell(100, 99)
+    venue.restart(cleanly=True)
+    venue.clock("14:30")
+    return venue.data, order
 
 
 def test_replay_shows_a_book_and_an_order_while_the_venue_runs(data):
@@ -30,7 +30,8 @@ def test_replay_shows_a_book_and_an_order_while_the_venue_runs(data):
 
 def test_replay_finds_damage_and_changes_nothing(data, tmp_path):
     (journal,) = data[0].glob("journal-*1.log")
-    copy, content = tmp_path / "copy" / journal.name, bytearray(journal.read_bytes())
+    copy = tmp_path / "copy" / journal.name
+    content = bytearray(journal.read_bytes())
     content[300] ^= 1
     copy.parent.mkdir()
     copy.write_bytes(content)

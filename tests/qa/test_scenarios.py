@@ -32,7 +32,8 @@ def wrong_terms(terms):
 
 def wrong_versions(step):
     if step.verb == "expects":
-        yield replace(step, verb="expects nothing") if step.pattern.type != "2" else None
+        if step.pattern.type != "2":  # A ResendRequest may always be passed over.
+            yield replace(step, verb="expects nothing")
         yield replace(step, pattern=replace(step.pattern, type="j"))
         for terms in wrong_terms(step.pattern.terms):
             yield replace(step, pattern=replace(step.pattern, terms=terms))
@@ -49,15 +50,18 @@ def wrong_versions(step):
 
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_it_passes_and_each_changed_expectation_is_caught(path):
-    script, caught = parse_script(path.read_text()), 0
+    script = parse_script(path.read_text())
+    caught = 0
     with closing(open_target(script, path.parent)) as venue:
         player = Player(venue)
         for step in [*script.steps, Step(0, "", "end")]:
-            for wrong in filter(None, wrong_versions(step)):
+            for wrong in wrong_versions(step):
                 # A failed expectation uses up messages, which the right one still needs.
-                messages = venue.client(step.words[0]).messages if "expects" in step.verb else []
+                messages = []
                 if "expects" in step.verb:
-                    venue.client(step.words[0]).sync()
+                    broker = venue.client(step.words[0])
+                    broker.sync()
+                    messages = broker.messages
                 kept = list(messages)
                 with pytest.raises(UnmetError):
                     player.play(wrong)
