@@ -87,7 +87,9 @@ def main() -> int:
         "SocketConnectHost": options.host,
         "SocketConnectPort": options.port,
         "HeartBtInt": "30",
-        "NonStopSession": "Y",
+        # All day. The prebuilt quickfix-py does not know NonStopSession.
+        "StartTime": "00:00:00",
+        "EndTime": "00:00:00",
         "ResetOnLogon": "Y",  # A real broker keeps its numbers, in a FileStore.
         "DataDictionary": str(STOCK_DICTIONARY),
     }.items():
