@@ -75,12 +75,13 @@ class _Story:
                     self._ids.add(command.order_id)
                 ours = command.order_id in self._ids
             for event in job.events:
-                if isinstance(event, Execution) and (
-                    event.order_id in self._ids or event.terms.client_id == self._name
-                ):
+                if isinstance(event, Execution) and self._concerns(event):
                     yield _describe(event)
                 elif isinstance(event, Refusal) and ours:
                     yield f"a request was refused: {event.code}: {event.cause}"
+
+    def _concerns(self, event: Execution) -> bool:
+        return event.order_id in self._ids or event.terms.client_id == self._name
 
 
 def _describe(event: Execution) -> str:
@@ -104,9 +105,8 @@ def _print_book(history: History, symbol: str) -> None:
     if listing is None:
         raise FolderError(Fault("--book", None, f"{symbol} was not listed at that time"))
     print(f"{symbol} in {listing.context.phase.venue_state}")
-    print(
-        _BOOK_ROW.format("Board", "Side", "Price", "Left", "Order", "Type", "Session and ClOrdID")
-    )
+    headings = ("Board", "Side", "Price", "Left", "Order", "Type", "Session and ClOrdID")
+    print(_BOOK_ROW.format(*headings))
     for order in sorted(listing.ledger.open_orders(), key=_place_in_ladder):
         terms = order.terms
         figures = (_limit_text(terms.price), f"{order.leaves:,}", order.id)

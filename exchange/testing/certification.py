@@ -80,10 +80,8 @@ class Certification:
         yield "logout", self._logout
 
     def _logon(self) -> None:
-        venue = self._venue
-        self._ask(
-            f"Log on as {self._comp_id}, to {venue.comp_id} at {venue.host}:{venue.fix_port}."
-        )
+        address = f"{self._venue.host}:{self._venue.fix_port}"
+        self._ask(f"Log on as {self._comp_id}, to {self._venue.comp_id} at {address}.")
         self._venue_sends("a Logon", {35: "A"})
 
     def _amend(self) -> None:

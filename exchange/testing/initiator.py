@@ -151,9 +151,8 @@ class Initiator:
             self._resend(int(message[7]))
         if number < self._next_in and message.get(43) != "Y" and message.type != "5":
             self.disconnect()
-            raise VenueError(
-                f"MsgSeqNum too low: {self.comp_id} expected {self._next_in}, and got {number}"
-            )
+            numbers = f"expected {self._next_in}, and got {number}"
+            raise VenueError(f"MsgSeqNum too low: {self.comp_id} {numbers}")
         if number > self._next_in and not self._early and message.type != "5":
             self.write("2", [(7, self._next_in), (16, 0)])
         self._early.setdefault(self._next_in if message.type == "5" else number, message)

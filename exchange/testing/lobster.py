@@ -94,6 +94,5 @@ class Replay:
             self._request("G", client_id, {41: previous, 54: side, 38: total - event.size, **limit})
 
     def _request(self, msg_type: str, client_id: str, fields: dict[int, object]) -> None:
-        self._client.send(
-            msg_type, [(11, client_id), (55, SYMBOL), (60, utc_now()), *fields.items()]
-        )
+        naming = {11: client_id, 55: SYMBOL, 60: utc_now()}
+        self._client.send(msg_type, [*naming.items(), *fields.items()])
