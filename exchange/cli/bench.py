@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from exchange.journal.file import sync
+from exchange.operations import ADMIN_VARIABLE
 from exchange.testing.declaration import Declaration
 from exchange.testing.load import REFERENCE_PRICE, SYMBOLS, Line, drive
 from exchange.testing.remote import call_api
@@ -76,7 +77,7 @@ def serving(folder: Path, *options: str) -> Iterator[tuple[int, str, str]]:
     command = [sys.executable, "-P", "-m", "exchange", "serve", str(folder), *options]
     command += ["--data", str(folder / "data"), "--clock", "manual", "--at", START]
     command += ["--fix-port", "0", "--http-port", "0"]
-    environment = os.environ | {"EXCHANGE_ADMIN_TOKEN": token}
+    environment = os.environ | {ADMIN_VARIABLE: token}
     environment.pop("EXCHANGE_JOURNAL", None)  # That may be a real venue's.
     with (
         (folder / "log").open("w+") as log,

@@ -1,7 +1,6 @@
 """`exchange copy-journal`. Snapshots are left behind, because they hold positions in the source."""
 
 import asyncio
-import os
 import shutil
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
@@ -9,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from exchange.journal.choice import open_journal
-from exchange.journal.file import read_archive
+from exchange.journal.file import read_archive, sync_folder
 from exchange.journal.frames import JournalError
 from exchange.journal.interface import Journal
 
@@ -51,8 +50,8 @@ def _fill_folder(folder: Path, batches: Batches) -> int:
         segment.replace(folder / segment.name)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-    _sync_folder(folder)
-    _sync_folder(folder.parent)
+    sync_folder(folder)
+    sync_folder(folder.parent)
     return count
 
 
@@ -65,11 +64,3 @@ async def _fill(journal: Journal, batches: Batches) -> int:
         count += 1
         await asyncio.sleep(0)  # A small batch is synced in place, and would keep Ctrl-C waiting.
     return count
-
-
-def _sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

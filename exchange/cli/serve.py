@@ -19,8 +19,8 @@ from typing import Any
 from exchange.cli.exposure import Exposure
 from exchange.journal.choice import open_journal
 from exchange.log import configure_logs, log
-from exchange.operations import views
-from exchange.operations.access import ADMIN_VARIABLE, Access
+from exchange.operations import ADMIN_VARIABLE, views
+from exchange.operations.access import Access
 from exchange.operations.api import make_app
 from exchange.operations.http import serve_http
 from exchange.operations.reports import write_day

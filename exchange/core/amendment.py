@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from msgspec.structs import astuple
+
 from exchange.core.commands import AmendOrder
 from exchange.core.events import RuleError
 from exchange.core.order import Order
@@ -21,6 +23,8 @@ _FIXED: Final = (
     "contra_broker",
     "settlement_date",
 )
+_FIXED_PLACES: Final = [(name, AmendOrder.__struct_fields__.index(name)) for name in _FIXED]
+_astuple: Final = astuple
 # An enhanced limit order rests as a limit order.
 _ONCE_ELECTED: Final = {"stop": "market", "stop_limit": "limit", "enhanced_limit": "limit"}
 
@@ -67,8 +71,8 @@ def _changed_term(order: Order, request: AmendOrder) -> str | None:
         return "order type"
     if acts_as is not None and request.stop_price not in (None, terms.stop_price):
         return "stop price of an elected order"
-    for name in _FIXED:
-        restated = getattr(request, name)
-        if restated is not None and restated != getattr(terms, name):
+    row = _astuple(request)
+    for name, place in _FIXED_PLACES:
+        if row[place] is not None and row[place] != getattr(terms, name):
             return name.replace("_", " ")
     return None

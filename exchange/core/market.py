@@ -5,9 +5,7 @@ depend on the number of partitions.
 """
 
 from typing import Final, cast, get_args
-from zlib import crc32
 
-from msgspec import msgpack
 from mypy_extensions import mypyc_attr
 
 from exchange.core.commands import (
@@ -27,7 +25,7 @@ from exchange.core.commands import (
     StartDay,
     WithdrawRepo,
 )
-from exchange.core.events import Event, Execution, Refusal, RepoNotice, RuleError
+from exchange.core.events import Event, Refusal, RuleError
 from exchange.core.indices import Indices
 from exchange.core.listing import Listing
 from exchange.core.partition import Partition
@@ -149,29 +147,15 @@ def batches(jobs: list[Job]) -> list[list[Job]]:
     return found
 
 
+def jobs_for(commands: list[Command]) -> list[Job]:
+    return [Job(command) for command in commands]
+
+
 def work(partition: Partition, jobs: list[Job], time: int) -> None:
     for job in jobs:
         job.in_hand = True
         partition.apply(job.command, time, job.events)
         job.in_hand = False
-
-
-def digest(jobs: list[Job]) -> int:
-    """Sums up what was decided. It leaves wording out, so that a later version can check it."""
-    figures: list[object] = []
-    for job in jobs:
-        for event in job.events:
-            if isinstance(event, Execution):
-                figures.append(event.order_id)
-                figures.append(event.kind)
-                figures.append(event.leaves)
-                if event.trade is not None:
-                    figures.append(event.trade.price)
-            elif isinstance(event, Refusal):
-                figures.append(event.code)
-            elif isinstance(event, RepoNotice):
-                figures.append([event.code, event.repo_id])
-    return crc32(msgpack.encode(figures))
 
 
 def _by_symbol(event: Event) -> str:

@@ -8,6 +8,7 @@ from typing import Final
 
 SOH: Final = "\x01"
 BEGIN_STRING: Final = "FIX.4.4"
+PREAMBLE: Final = "8=FIX.4.4\x019="
 MAX_BODY_LENGTH: Final = 65_536
 
 # Compiled code finds a constant without a lookup.
@@ -39,11 +40,12 @@ def checksum(data: bytes) -> int:
 
 def frame(fields: str) -> bytes:
     """`fields` starts at MsgType and ends with a separator."""
-    return frame_parts(fields, "")
+    return seal(f"{PREAMBLE}{len(fields)}\x01{fields}")
 
 
-def frame_parts(head: str, body: str) -> bytes:
-    data = f"8=FIX.4.4\x019={len(head) + len(body)}\x01{head}{body}".encode("latin-1")
+def seal(message: str) -> bytes:
+    """Adds the CheckSum to all that comes before it."""
+    data = message.encode("latin-1")
     return data + _TRAILERS[checksum(data)]
 
 
@@ -51,12 +53,13 @@ class SharedFields:
     """The end of a message that goes to many sessions, encoded and summed once."""
 
     def __init__(self, fields: str) -> None:
+        self.length = len(fields)
         self._data = fields.encode("latin-1")
         self._sum = checksum(self._data)
 
-    def frame_after(self, head: str) -> bytes:
-        start = f"8=FIX.4.4\x019={len(head) + len(self._data)}\x01{head}".encode("latin-1")
-        return b"".join([start, self._data, _TRAILERS[(checksum(start) + self._sum) & 255]])
+    def seal_after(self, start: str) -> bytes:
+        data = start.encode("latin-1")
+        return b"".join([data, self._data, _TRAILERS[(checksum(data) + self._sum) & 255]])
 
 
 def read_count(text: str) -> int:
@@ -81,11 +84,14 @@ def text_field(tag: int, text: str | None) -> str:
 class Framer:
     def __init__(self, max_body_length: int = MAX_BODY_LENGTH) -> None:
         self._limit = max_body_length
+        # The same input twice: text is quicker to search, and bytes to sum.
         self._buffer = ""
+        self._data = b""
         self._at = 0
 
     def feed(self, data: bytes) -> None:
-        self._buffer = self._buffer[self._at :] + data.decode("latin-1")
+        self._data = self._data[self._at :] + data
+        self._buffer = self._data.decode("latin-1")
         self._at = 0
 
     def unread(self) -> int:
@@ -122,7 +128,7 @@ class Framer:
         if trailer_at != body_end:
             raise self._drop(end, "wrong BodyLength")
         text = buffer[start:end]
-        trailer = _TRAILER_TEXTS[checksum(buffer[start:body_end].encode("latin-1"))]
+        trailer = _TRAILER_TEXTS[checksum(self._data[start:body_end])]
         if end - body_end != len(trailer) or not text.endswith(trailer):
             raise self._drop(end, "wrong CheckSum")
         self._at = end

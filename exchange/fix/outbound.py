@@ -3,7 +3,7 @@
 The owner stores what `take_kept` returns, with the numbers, before it sends the link's output.
 """
 
-from exchange.fix.codec import SharedFields, frame_parts
+from exchange.fix.codec import PREAMBLE, SharedFields, seal
 from exchange.fix.link import Link
 from exchange.fix.timestamps import RealTime
 from exchange.fix.trace import Trace
@@ -36,7 +36,7 @@ class Outbound:
             link is None or (msg_type in "01" and self.now.steady < link.silent_until)
         ):
             return
-        data = frame_parts(f"35={msg_type}{self._ids}{number}{self.now.sending_time}", body)
+        data = seal(self._with_header(msg_type, body, 0))
         self._count_sent(data)
         if link is not None:
             link.carry(data, self.now.steady, may_spoil=keep)
@@ -51,8 +51,7 @@ class Outbound:
         """A message that is not kept, of this session's `own` fields and then the shared ones."""
         link = self._open_link()
         if link is not None:
-            head = f"35={msg_type}{self._ids}{self.next_out}{self.now.sending_time}{own}"
-            data = shared.frame_after(head)
+            data = shared.seal_after(self._with_header(msg_type, own, shared.length))
             self._count_sent(data)
             link.carry(data, self.now.steady, may_spoil=False)
 
@@ -82,6 +81,11 @@ class Outbound:
         if remaining != self.undelivered:
             self.undelivered = remaining
             self.changed = True
+
+    def _with_header(self, msg_type: str, body: str, to_follow: int) -> str:
+        ids, number, time = self._ids, str(self.next_out), self.now.sending_time
+        length = len("35=") + len(msg_type) + len(ids) + len(number) + len(time) + len(body)
+        return f"{PREAMBLE}{length + to_follow}\x0135={msg_type}{ids}{number}{time}{body}"
 
     def _open_link(self) -> Link | None:
         link = self.link

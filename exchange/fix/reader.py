@@ -6,26 +6,39 @@ copying and checking, and anything unusual goes to the full parser.
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from exchange.fix.codec import SOH
 from exchange.fix.dictionary import Dictionary, Field
 from exchange.fix.message import MAX_VALUE_LENGTH, Message, parse
 from exchange.fix.standard import DATA_TAGS
 
 _MOST_SHAPES: Final = 8
-_MOST_FIELDS: Final = 64
+_LONGEST_MESSAGE: Final = 2000
 _TYPE_PREFIX: Final = "\x0135="
 
 
 class _Place:
-    """One position in a shape, with the last value that passed there."""
+    """One position in a shape. `source[start:end]` is the last field that passed there."""
 
-    def __init__(self, prefix: str, value: str, field: Field | None, fixed: bool) -> None:
-        self.prefix = prefix
-        self.value = value
+    def __init__(self, whole: str, field: Field | None, fixed: bool) -> None:
+        self.source = whole.encode("latin-1")
+        self.start: i64 = 0
+        self.end: i64 = len(whole)
+        self.prefix_length: i64 = whole.find("=") + 1
         # None for a tag that the message's layout ignores.
         self.field = field
         # In a repeating group another value could mean another structure.
         self.fixed = fixed
+
+    def common_length(self, data: bytes, at: i64) -> i64:
+        """Compiled, this is several times quicker than slicing or splitting the message."""
+        source, start = self.source, self.start
+        most: i64 = min(self.end - start, len(data) - at)
+        for length in range(most):
+            if data[at + length] != source[start + length]:
+                return length
+        return most
 
     def admits(self, value: str) -> bool:
         field = self.field
@@ -39,23 +52,22 @@ class _Shape:
         self._model = model
         self._places = places
 
-    def read(self, text: str) -> Message | None:
-        at = 0
+    def read(self, text: str, data: bytes) -> Message | None:
+        at: i64 = 0
         for place in self._places:
-            if not _is_at(place.prefix, text, at):
-                return None
-            at += len(place.prefix)
-            end = at + len(place.value)
-            if not (_is_at(place.value, text, at) and _is_at(SOH, text, end)):
-                end = text.find(SOH, at)
-                value = text[at:end]
-                if end < 0 or not place.admits(value):
+            common = place.common_length(data, at)
+            if common < place.end - place.start:
+                end: i64 = text.find(SOH, at + common)
+                if common < place.prefix_length or end < 0:
                     return None
-                place.value = value
+                value = text[at + place.prefix_length : end]
+                if not place.admits(value):
+                    return None
+                place.source, place.start, place.end = data, at, end + 1
                 if place.field is not None:
                     self._model.put(place.field.tag, value)
-            at = end + 1
-        return self._model.copy(text) if at == len(text) else None
+            at += place.end - place.start
+        return self._model.copy(text) if at == len(data) else None
 
 
 class Reader:
@@ -68,9 +80,10 @@ class Reader:
         """Always the same as `parse` would give."""
         at = text.find(_TYPE_PREFIX) + len(_TYPE_PREFIX)
         shapes = self._shapes.get(text[at : at + 1])
-        if shapes is not None:
+        if shapes is not None and len(text) <= _LONGEST_MESSAGE:
+            data = text.encode("latin-1")
             for shape in shapes:
-                message = shape.read(text)
+                message = shape.read(text, data)
                 if message is not None:
                     return message
         message = parse(text, self._dictionary)
@@ -80,27 +93,19 @@ class Reader:
         return message
 
     def _shape_of(self, message: Message) -> _Shape | None:
-        layout, parts = self._dictionary.layout(message.type), message.text.split(SOH)[:-1]
-        if layout is None or message.problem or message.type == "A" or len(parts) > _MOST_FIELDS:
+        layout = self._dictionary.layout(message.type)
+        if layout is None or message.problem or message.type == "A":
+            return None
+        if len(message.text) > _LONGEST_MESSAGE:
             return None
         places = []
-        for part in parts:
-            name, _, value = part.partition("=")
+        for part in message.text.split(SOH)[:-1]:
+            name = part.partition("=")[0]
             # What follows a data field's length may hold separators of its own.
             if not name.isdigit() or int(name) in DATA_TAGS:
                 return None
             tag = int(name)
             member = layout.scope.members.get(tag)
             fixed = tag == 35 or tag in layout.scope.nested or bool(member and member.group)
-            places.append(_Place(f"{name}=", value, member.field if member else None, fixed))
+            places.append(_Place(part + SOH, member.field if member else None, fixed))
         return _Shape(message.copy(""), places)
-
-
-def _is_at(part: str, text: str, at: int) -> bool:
-    """Compiled, this is several times quicker than calling `startswith` with an offset."""
-    if at + len(part) > len(text):
-        return False
-    for index in range(len(part)):  # noqa: SIM110
-        if ord(text[at + index]) != ord(part[index]):
-            return False
-    return True

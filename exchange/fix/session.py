@@ -57,7 +57,7 @@ def _on_time(message: Message, now: RealTime) -> bool:
 class Session(Outbound):
     def __init__(self, our_id: str, their_id: str, now: RealTime, dictionary: Dictionary) -> None:
         super().__init__(our_id, their_id, now)
-        self._reader = Reader(dictionary)
+        self.reader = Reader(dictionary)
 
     def log_on(
         self, link: Link, logon: Message, refusal: str | None = None, afresh: bool = False
@@ -95,7 +95,7 @@ class Session(Outbound):
             if link.held and self.next_in in link.held:
                 text = link.held.pop(self.next_in)
                 if text is not None:
-                    message = self._reader.read(text)
+                    message = self.reader.read(text)
                     message.held = True
                     return message
                 self.expect(self.next_in + 1)
@@ -104,7 +104,7 @@ class Session(Outbound):
                 text = link.framer.next()
                 if text is None:
                     return None
-                message = self._reader.read(text)
+                message = self.reader.read(text)
                 if message.type != "A":
                     self.trace.add(text)
                 return message

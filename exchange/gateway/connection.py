@@ -19,7 +19,7 @@ LOGON_TIMEOUT = 10.0
 # Connections that have not logged on.
 MAX_STRANGERS = 500
 # A long burst is answered in parts, so that other brokers get their turns and syncs overlap work.
-MESSAGES_PER_TURN = 200
+MESSAGES_PER_TURN = 50
 # Reading stops while this much waits, which pushes back on the sender.
 MAX_UNREAD_BYTES = 1 << 20
 _SHORTEST_MESSAGE = 20

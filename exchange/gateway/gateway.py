@@ -11,7 +11,7 @@ from exchange.fix.message import Message
 from exchange.fix.timestamps import RealTime
 from exchange.gateway.enquiries import Enquiries
 from exchange.gateway.market_data import MarketData
-from exchange.gateway.order_entry import FAILED, FROM_A_SESSION, OrderEntry
+from exchange.gateway.order_entry import FAILED, OrderEntry, sender_of
 from exchange.gateway.peer import Peer, Peers
 from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
@@ -158,11 +158,11 @@ class Gateway:
     def replay(self, jobs: list[Job]) -> None:
         """Learns again what these jobs taught. Their reports are already in the journal."""
         for job in jobs:
-            command = job.command
-            if isinstance(command, FROM_A_SESSION):
-                self._entry.remember(self.peer(command.session), command)
-            else:
+            session = sender_of(job.command)
+            if session is None:
                 self._after_market_wide(job)
+            else:
+                self._entry.remember(self.peers.named(session), job.command)
 
     def take_records(self) -> list[SessionRecord]:
         return [peer.take_record() for peer in self.peers.all if peer.session.changed]

@@ -1,6 +1,6 @@
 """Turns a broker's orders, amendments and cancellations into commands, or into refusals."""
 
-from typing import Final
+from typing import Final, cast
 
 from mypy_extensions import mypyc_attr
 
@@ -43,7 +43,7 @@ _WITHOUT_AN_ORDER: Final = (
     EnterRepo,
     WithdrawRepo,
 )
-FROM_A_SESSION: Final = (NewOrder, NewCross, AmendOrder, CancelOrder, *_WITHOUT_AN_ORDER)
+_FROM_A_SESSION: Final = {NewOrder, NewCross, AmendOrder, CancelOrder, *_WITHOUT_AN_ORDER}
 
 
 @mypyc_attr(acyclic=True)
@@ -53,11 +53,16 @@ class Request(Job):
     def __init__(self, command: Command, peer: Peer, message: Message) -> None:
         super().__init__(command)
         self.peer = peer
-        self.message = message
+        self.type = message.type
+        self._text = message.text
         self.is_order = type(command) is NewOrder
 
+    def message(self) -> Message:
+        """Read again, since few answers need it and keeping it would crowd the cache."""
+        return self.peer.session.reader.read(self._text)
+
     def set_aside(self) -> Refused:
-        client_id = self.message[_ID_TAGS.get(self.message.type, 11)]
+        client_id = self.message()[_ID_TAGS.get(self.type, 11)]
         return Refused(self.peer.comp_id, client_id, SETTING_ASIDE, "")
 
 
@@ -177,6 +182,10 @@ class OrderEntry:
         symbol, side, board = read_selection(self._market, message, 530)
         reason = f"mass cancellation {client_id}"
         return MassCancel(peer.comp_id, client_id, reason, symbol, side, board)
+
+
+def sender_of(command: Command) -> str | None:
+    return cast(NewOrder, command).session if type(command) in _FROM_A_SESSION else None
 
 
 def read_selection(

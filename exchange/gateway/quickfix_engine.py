@@ -218,11 +218,10 @@ def _settings(session_ids: list[Any], port: int, store: Path, daily_reset_utc: t
         "SocketNodelay": "Y",
         "FileStorePath": str(store),
         "DataDictionary": str(STOCK_DICTIONARY),
-        **(
-            {"StartTime": boundary, "EndTime": boundary}
-            if daily_reset_utc
-            else {"NonStopSession": "Y"}
-        ),
+        # Before 1.16, QuickFIX knows no non-stop session, and so resets at midnight UTC.
+        "NonStopSession": "Y" if daily_reset_utc is None else "N",
+        "StartTime": boundary,
+        "EndTime": boundary,
     }.items():
         defaults.setString(key, value)
     settings = quickfix.SessionSettings()

@@ -96,9 +96,9 @@ class Reporter:
         elif type(command) is Refused:
             self._refuse(request, command.code, command.cause, None)
         elif type(command) is MassCancel:
-            outcome = f"531={request.message[530]}\x01533={len(events)}\x01"
+            outcome = f"531={request.message()[530]}\x01533={len(events)}\x01"
             self._answer_mass_cancel(request, outcome)
-        elif request.message.type == "AE" and not any(isinstance(e, Refusal) for e in events):
+        elif request.type == "AE" and not any(isinstance(e, Refusal) for e in events):
             self._answer_trade_report(request, "150=0\x01939=0\x01")
 
     def _execution(self, execution: Execution) -> None:
@@ -132,12 +132,13 @@ class Reporter:
             peer.session.send("B", body + text_field(58, news.text))
 
     def _answer_trade_report(self, request: Request, outcome: str) -> None:
-        known = request.message.get(487) in TRANSACTIONS
+        message = request.message()
+        known = message.get(487) in TRANSACTIONS
         tags = (571, 487, 856, 527, 55) if known else (571, 856, 527, 55)
-        request.peer.session.send("AR", echo(request.message, tags) + outcome)
+        request.peer.session.send("AR", echo(message, tags) + outcome)
 
     def _refuse(self, request: Request, code: str, cause: str, order: Execution | None) -> None:
-        peer, message = request.peer, request.message
+        peer, message = request.peer, request.message()
         self.refusals[code] = self.refusals.get(code, 0) + 1
         text = text_field(58, f"{code}: {cause}")
         if message.type == "D":
@@ -164,7 +165,7 @@ class Reporter:
             )
 
     def _answer_mass_cancel(self, request: Request, outcome: str) -> None:
-        asked = echo(request.message, (11, 530, 336, 55, 54))
+        asked = echo(request.message(), (11, 530, 336, 55, 54))
         body = f"37=M{self.next_id()}\x01{asked}{outcome}60={self.time}\x01"
         request.peer.session.send("r", body)
 

@@ -26,7 +26,7 @@ from exchange.log import log
 # A position is a segment's number above this many bits of offset.
 _OFFSET_BITS = 40
 _SNAPSHOTS_KEPT = 2
-SMALL_BATCH = 100_000
+SMALL_BATCH = 50_000
 _QUICK_SYNC = 0.002
 
 
@@ -51,7 +51,7 @@ class FileJournal:
         with self._explaining("read"):
             segments = self._numbers("journal")
             if not segments and self._snapshot is None:
-                _sync_folder(self._folder.parent)
+                sync_folder(self._folder.parent)
                 self._start_segment(1)
                 return
             first = self._snapshot or 1
@@ -180,7 +180,7 @@ def sync(descriptor: int) -> None:
         os.fdatasync(descriptor)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -204,7 +204,7 @@ def _write_whole(path: Path, data: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    _sync_folder(path.parent)
+    sync_folder(path.parent)
 
 
 def describe(folder: Path, position: int) -> str:

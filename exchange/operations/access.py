@@ -14,7 +14,6 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from exchange.core.commands import OperatorAction
 from exchange.venue.errors import StartError
 
-ADMIN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
 OPERATORS_VARIABLE = "EXCHANGE_OPERATOR_TOKENS"
 READER_VARIABLE = "EXCHANGE_READ_TOKEN"
 _LONGEST_DETAIL = 2000

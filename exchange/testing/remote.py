@@ -8,10 +8,8 @@ from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import quote, urlsplit
 
+from exchange.operations import ADMIN_VARIABLE
 from exchange.venue.errors import VenueError
-
-# As in operations/access.py, which is too slow for a client to import: it loads the web framework.
-ADMIN_VARIABLE = "EXCHANGE_ADMIN_TOKEN"
 
 
 class RefusedError(VenueError):

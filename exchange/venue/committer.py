@@ -46,14 +46,24 @@ class Committer:
             turns, releases = self._turns, self._releases
             self._turns, self._releases, self.backlog = [], [], 0
             if turns:
-                since, began = self._since, time.monotonic()
-                position = await self._journal.append(encode_batch(turns))
-                self._meters.sync.observe((now := time.monotonic()) - began)
-                self._meters.latency.observe(now - since)
-                for turn in turns:
-                    if turn.starts_day():
-                        self.day_position = position
-                    for record in turn.sessions:
-                        self._gateway.peer(record.comp_id).stored(record, turn.time, position)
-            for release in releases:
-                release()
+                await self._commit(turns, releases)
+            else:
+                _run_all(releases)
+
+    async def _commit(self, turns: list[Turn], releases: list[Release]) -> None:
+        since, began = self._since, time.monotonic()
+        position = await self._journal.append(encode_batch(turns))
+        synced = time.monotonic()
+        for turn in turns:
+            if turn.starts_day():
+                self.day_position = position
+            for record in turn.sessions:
+                self._gateway.peer(record.comp_id).stored(record, turn.time, position)
+        _run_all(releases)
+        self._meters.sync.observe(synced - began)
+        self._meters.latency.observe(synced - since)
+
+
+def _run_all(releases: list[Release]) -> None:
+    for release in releases:
+        release()

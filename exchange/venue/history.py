@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from exchange.core.commands import Configure
-from exchange.core.market import Job, Market, digest
+from exchange.core.digest import digest
+from exchange.core.market import Job, Market, jobs_for
 from exchange.journal.file import describe, read_archive
 from exchange.journal.frames import JournalError
 from exchange.venue.records import Turn, decode_batch
@@ -32,7 +33,7 @@ class History:
         for position, turn in self.turns():
             if until is not None and turn.time > until:
                 return
-            jobs = [Job(command) for command in turn.commands]
+            jobs = jobs_for(turn.commands)
             self.market.run(jobs, turn.time)
             if digest(jobs) != turn.digest:
                 place = describe(self._data, position)

@@ -7,13 +7,13 @@ from typing import Any
 from exchange.core.market import Job, Market, batches, work
 from exchange.core.partition import Partition
 
-Batch = tuple[list[Job], int]
+# A partition's share of the jobs, their time, and where it says that it has finished.
+Batch = tuple[list[Job], int, asyncio.Future[None]]
 
 
 class PartitionQueues:
     def __init__(self, market: Market) -> None:
         self._market = market
-        self._failure: Exception | None = None
         # The venue waits for each batch before it sends the next.
         self._queues = [asyncio.Queue[Batch](maxsize=1) for _ in market.partitions]
 
@@ -23,20 +23,21 @@ class PartitionQueues:
 
     async def run(self, jobs: list[Job], time: int) -> None:
         for batch in batches(jobs):
+            awaited = []
             for queue, share in zip(self._queues, self._market.share_out(batch), strict=True):
                 if share:
-                    queue.put_nowait((share, time))
-            for queue in self._queues:
-                await queue.join()
-            if self._failure is not None:
-                raise self._failure
+                    awaited.append(asyncio.Future[None]())
+                    queue.put_nowait((share, time, awaited[-1]))
+            for done in awaited:
+                await done
             self._market.gather(batch)
 
     async def _drain(self, partition: Partition, queue: asyncio.Queue[Batch]) -> None:
         while True:
-            jobs, time = await queue.get()
+            jobs, time, done = await queue.get()
             try:
                 work(partition, jobs, time)
             except Exception as error:
-                self._failure = error
-            queue.task_done()
+                done.set_exception(error)
+            else:
+                done.set_result(None)

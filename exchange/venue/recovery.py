@@ -6,7 +6,8 @@ from typing import NamedTuple
 from msgspec import MsgspecError
 
 from exchange.core.commands import Configure
-from exchange.core.market import Job, Market, digest
+from exchange.core.digest import digest
+from exchange.core.market import Market, jobs_for
 from exchange.core.state import load_market
 from exchange.gateway.gateway import Gateway
 from exchange.journal.frames import JournalError
@@ -59,7 +60,7 @@ def recover(
 
 
 def _replay(turn: Turn, position: int, gateway: Gateway) -> bool:
-    jobs = [Job(command) for command in turn.commands]
+    jobs = jobs_for(turn.commands)
     gateway.market.run(jobs, turn.time)
     gateway.replay(jobs)
     gateway.reporter.last_exec_id = turn.last_exec_id

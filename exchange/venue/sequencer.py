@@ -19,8 +19,9 @@ from exchange.core.commands import (
     RunTimers,
     StartDay,
 )
+from exchange.core.digest import Digest
 from exchange.core.events import Refusal
-from exchange.core.market import Job, digest
+from exchange.core.market import Job
 from exchange.core.state import save_market
 from exchange.gateway.engine import Engine, Work
 from exchange.gateway.gateway import Gateway
@@ -41,6 +42,8 @@ from exchange.venue.schedule import Due, Schedule
 # Matching waits for the disk once this many commands are not yet durable.
 _MAX_BACKLOG = 20_000
 _COMMANDS_PER_TURN = 200
+# Few enough to stay in the processor's cache from parsing to reporting.
+_COMMANDS_AT_ONCE = 50
 # While more input waits, market data is merged over this many commands.
 _MOST_UNPUBLISHED = 1000
 _LONGEST_MOVE_DAYS = 400
@@ -74,7 +77,7 @@ class Sequencer:
         self.journal = journal
         self._daily_reset = daily_reset
         self._inbox: asyncio.Queue[Work] = asyncio.Queue()
-        self._finished: list[Job] = []
+        self._finished = Digest()
         self._next_step: Due | None = None
         self._snapshot_due = False
 
@@ -111,9 +114,11 @@ class Sequencer:
             self.read_real_time()
             await self.advance(self.clock.now())
             await work()
-            for _ in range(inbox.qsize()):
-                if self._is_turn_full():
+            for _ in range(inbox.qsize() + _COMMANDS_PER_TURN // _COMMANDS_AT_ONCE):
+                if inbox.empty() or self._is_turn_full():
                     break
+                if len(self.gateway.jobs) >= _COMMANDS_AT_ONCE:
+                    await self.settle(more_to_come=True)
                 await inbox.get_nowait()()
             pressed = self._is_turn_full() and not inbox.empty()
             await self._end_turn(pressed and self.gateway.unpublished < _MOST_UNPUBLISHED)
@@ -216,20 +221,18 @@ class Sequencer:
             except Exception:
                 await self._set_aside(jobs)
                 raise
-            self._finished += jobs
+            self._finished.add(jobs)
         if not more_to_come:
             self.gateway.publish()
 
     def seal(self, even_if_empty: bool = False) -> None:
         """Only for when the gateway has no jobs waiting."""
-        jobs, self._finished = self._finished, []
+        finished, self._finished = self._finished, Digest()
         records = self.gateway.take_records()
         turn = None
-        if jobs or records or even_if_empty:
-            commands = [job.command for job in jobs]
-            turn = Turn(
-                self.time, commands, digest(jobs), self.gateway.reporter.last_exec_id, records
-            )
+        if finished.commands or records or even_if_empty:
+            exec_id = self.gateway.reporter.last_exec_id
+            turn = Turn(self.time, finished.commands, finished.value(), exec_id, records)
         self.committer.add(turn, [] if self.engine is None else self.engine.take_releases())
 
     async def flush(self) -> None:
@@ -265,11 +268,11 @@ class Sequencer:
             log.error("a request stopped the venue", session=one.session, id=one.client_id)
         exec_id = self.gateway.reporter.last_exec_id
         if failed:
-            self.committer.add(Turn(self.time, [*failed], digest([]), exec_id, []), [])
+            self.committer.add(Turn(self.time, [*failed], Digest().value(), exec_id, []), [])
         await self.committer.durable()
 
     def _is_turn_full(self) -> bool:
-        return len(self.gateway.jobs) + len(self._finished) >= _COMMANDS_PER_TURN
+        return len(self.gateway.jobs) + len(self._finished.commands) >= _COMMANDS_PER_TURN
 
     async def _end_turn(self, more_to_come: bool = False) -> None:
         await self.settle(more_to_come)

@@ -4,8 +4,8 @@ import pytest
 from msgspec import json, msgpack
 
 from exchange.core.commands import AmendOrder, CancelOrder, Command, EnterPhase, NewOrder
+from exchange.core.digest import digest
 from exchange.core.events import Refusal
-from exchange.core.market import digest
 from exchange.core.state import MarketState, load_market, save_market
 from exchange.reference.folder import load_folder
 from exchange.reference.prices import SCALE

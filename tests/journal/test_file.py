@@ -122,6 +122,6 @@ async def test_a_crash_at_any_step_of_a_snapshot_loses_nothing(tmp_path, monkeyp
 
         with monkeypatch.context() as patch:
             patch.setattr("exchange.journal.file.sync", sync)
-            patch.setattr("exchange.journal.file._sync_folder", sync)
+            patch.setattr("exchange.journal.file.sync_folder", sync)
             await write(folder, "new")
         assert reopen(folder.with_suffix(".crashed")) in [(b"old", [b"two"]), (b"new", [])]

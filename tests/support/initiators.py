@@ -28,7 +28,8 @@ class Initiators(fix.Application):
             "SocketNodelay": "Y",
             "ReconnectInterval": 1,
             "HeartBtInt": 30,
-            "NonStopSession": "Y",
+            "StartTime": "00:00:00",
+            "EndTime": "00:00:00",
             "DataDictionary": STOCK_DICTIONARY,
         }.items():
             config.setString(key, str(value))

@@ -4,8 +4,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from exchange.operations import ADMIN_VARIABLE
 from exchange.testing.broker import Broker
-from exchange.testing.remote import ADMIN_VARIABLE, admin_token, call_api
+from exchange.testing.remote import admin_token, call_api
 from exchange.testing.script.parser import Script
 from exchange.testing.venue import START, Venue, resolve_time
 from exchange.venue.errors import VenueError
