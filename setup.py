@@ -8,18 +8,23 @@ from pathlib import Path
 from setuptools import Distribution, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
-# Modules that define msgspec records stay plain: mypyc cannot compile their class bodies.
-PLAIN = {"__init__", "commands", "records", "state"}
-GATEWAY = (
-    "depth execution_report feed gateway market_data order_entry orders"
-    " peer reporter statuses translation "
-    "validation vocabulary crosses debt trade_entry trade_reports"
-)
+# The way of an order, from socket to socket.
+HOT_PATH = [
+    "core/**/*.py",
+    "fix/*.py",
+    "gateway/**/*.py",
+    "reference/prices.py",
+    "venue/committer.py",
+    "venue/sequencer.py",
+]
+# mypyc cannot compile the classes of msgspec, or async generators.
+UNCOMPILABLE = {"__init__", "commands", "records", "saved", "archive", "engine", "quickfix_engine"}
+NOT_WORTH_IT = {"enquiries", "faults", "naming", "passwords", "post_trade"}
 COMPILED = [
-    *(str(path) for path in sorted(Path("exchange/core").rglob("*.py")) if path.stem not in PLAIN),
-    *(str(path) for path in sorted(Path("exchange/fix").glob("*.py")) if path.stem not in PLAIN),
-    *(f"exchange/gateway/{name}.py" for name in GATEWAY.split()),
-    "exchange/reference/prices.py",
+    str(path)
+    for pattern in HOT_PATH
+    for path in sorted(Path("exchange").glob(pattern))
+    if path.stem not in UNCOMPILABLE | NOT_WORTH_IT
 ]
 
 
@@ -42,7 +47,7 @@ def can_compile():
 
 
 def extensions():
-    # Metadata and editable installs need no compiling, which takes most of a minute.
+    # Metadata and editable installs need no compiling, which takes minutes.
     if "bdist_wheel" not in sys.argv or os.environ.get("TOUCHLINE_COMPILE") == "0":
         return []
     if not can_compile():

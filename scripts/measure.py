@@ -1,9 +1,11 @@
 """The figures of docs/performance.md that `exchange bench` does not give.
 
-Usage: .venv/bin/python -P scripts/measure.py core LOBSTER_FILE | book | restart | days
+Usage: .venv/bin/python -P scripts/measure.py core LOBSTER_FILE | book | memory | restart | days
 """
 
 import gc
+import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -25,6 +27,13 @@ from exchange.venue.schedule import Schedule
 
 SIDES: dict[int, Side] = {1: "buy", -1: "sell"}
 UNLIMITED = ["price_band_percent = 0", "trip_percent = 0", 'holdings_check = "boards"']
+
+
+class Bidder(Line):
+    """Sends only bids, so that every order rests."""
+
+    def request(self) -> bytes:
+        return self.order(buying=True, ticks_behind=self.chance.randint(0, 9))
 
 
 def open_market() -> Callable[[Sequence[Command]], float]:
@@ -82,9 +91,8 @@ def book() -> None:
     run, start, done = open_market(), resident("self"), 0
     for size in (100_000, 1_000_000):
         for first in range(done, size, 10_000):
-            cost = run(
-                [order(n, "buy", 1, (90 + n % 10) * SCALE) for n in range(first, first + 10_000)]
-            )
+            numbers = range(first, first + 10_000)
+            cost = run([order(n, "buy", 1, (90 + n % 10) * SCALE) for n in numbers])
         done, some = size, range(size // 2, size // 2 + 5000)
         cancel = run([CancelOrder("ABC", "B", "c", n, str(n), "buy") for n in some])
         fok = run([order(-n, "sell", 10**7, SCALE, time_in_force="fok") for n in some])
@@ -93,6 +101,21 @@ def book() -> None:
         each = (resident("self") - start) / (size + 10_000)
         print(f"{size:,} resting: {each:.0f} bytes each; µs to enter {cost:.1f},", end=" ")
         print(f"cancel {cancel:.1f}, kill a FOK {fok:.1f}, enter a stop {stop:.1f}")
+    for prices in (1000, 100_000):
+        run = open_market()
+        run([order(n, "buy", 1, n * SCALE) for n in range(1, prices + 1)])
+        fok = run([order(-n, "sell", 10**7, SCALE, time_in_force="fok") for n in range(1000)])
+        print(f"{prices:,} prices within its limit: µs to kill a FOK {fok:.1f}")
+
+
+def memory() -> None:
+    with TemporaryDirectory() as name, serving(bench_folder(Path(name))) as (port, _, _):
+        line, venue = Bidder(port, "B"), child()
+        drive([line], [], 10_000, 1000)
+        start = resident(venue)
+        rates = [drive([line], [], 100_000, 1000)[0] for _ in range(10)]
+        print(f"{(resident(venue) - start) / 1e6:.0f} bytes for each of a million resting orders")
+        print(f"{1e6 / rates[0]:.1f} µs each for the first 100,000, {1e6 / rates[-1]:.1f} the last")
 
 
 def restart() -> None:
@@ -104,12 +127,22 @@ def restart() -> None:
                 drive([line], [], 100_000, 1000)
         began = time.perf_counter()
         with serving(folder):
-            print(f"{time.perf_counter() - began:.1f} s")
+            print(f"{time.perf_counter() - began:.1f} s to start after kill -9")
+            began, venue = time.perf_counter(), int(child())
+            os.kill(venue, signal.SIGTERM)
+            os.waitid(os.P_PID, venue, os.WEXITED | os.WNOWAIT)
+            print(f"{time.perf_counter() - began:.1f} s to stop cleanly")
+        began = time.perf_counter()
+        with serving(folder) as (_, url, token):
+            print(f"{time.perf_counter() - began:.1f} s to start from that snapshot")
+            began = time.perf_counter()
+            call_api(url, token, "POST", "/clock", {"to": "2022-03-07T18:00"})
+            print(f"{time.perf_counter() - began:.1f} s to close the day and write its reports")
 
 
 def days() -> None:
     with TemporaryDirectory() as name, serving(bench_folder(Path(name))) as (port, url, token):
-        line, venue = Line(port, "B"), Path("/proc/thread-self/children").read_text().split()[0]
+        line, venue = Line(port, "B"), child()
         for day in (7, 8, 9, 10, 11, 14, 15, 16, 17, 18):
             call_api(url, token, "POST", "/clock", {"to": f"2022-03-{day:02}T10:30"})
             drive([line], [], 50_000, 1000)
@@ -123,13 +156,18 @@ def bench_folder(folder: Path) -> Path:
     return folder
 
 
+def child() -> str:
+    return Path("/proc/thread-self/children").read_text().split()[0]
+
+
 def resident(process: str) -> int:
     return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * 4096
 
 
 if __name__ == "__main__":
     gc.set_threshold(*GC_THRESHOLDS)
-    measures: dict[str, Callable[..., None]] = {m.__name__: m for m in (core, book, restart, days)}
+    known: list[Callable[..., None]] = [core, book, memory, restart, days]
+    measures = {measure.__name__: measure for measure in known}
     if len(sys.argv) < 2 or sys.argv[1] not in measures:
         sys.exit(__doc__)
     measures[sys.argv[1]](*sys.argv[2:])

@@ -73,7 +73,7 @@ def install_libraries() -> None:
 
 
 def install_exchange() -> None:
-    say("compiling, which takes about a minute the first time")
+    say("compiling, which takes about two minutes the first time")
     install("--no-build-isolation", "--no-deps", "--force-reinstall", ".")
 
 

@@ -17,8 +17,8 @@ from exchange.core.commands import (
 from exchange.core.events import Execution, Refusal
 from exchange.core.market import Job
 from exchange.core.order import Order
-from exchange.gateway.execution_report import trade_id
 from exchange.gateway.naming import printable
+from exchange.gateway.reports.execution_report import trade_id
 from exchange.journal.file import check_snapshots, read_archive
 from exchange.operations.reports import DayReports
 from exchange.reference.calendar import Calendar

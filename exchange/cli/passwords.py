@@ -10,7 +10,7 @@ from pathlib import Path
 
 import typer
 
-from exchange.gateway.passwords import hash_password
+from exchange.gateway.engines.passwords import hash_password
 from exchange.reference.faults import Fault, FolderError, suggest
 from exchange.reference.folder import find_table, load_folder
 from exchange.reference.sheets import column_key, read_sheet

@@ -79,9 +79,8 @@ def _allot(side: BookSide, volume: int, policy: str, lot: int, opposite: Allotme
             crossable: dict[str, int] = {}
             for sign, orders in ((1, opposite), (-1, allotments)):
                 for order, share in orders.items():
-                    crossable[order.terms.broker] = (
-                        crossable.get(order.terms.broker, 0) + sign * share
-                    )
+                    broker = order.terms.broker
+                    crossable[broker] = crossable.get(broker, 0) + sign * share
             return allotments | ALLOCATIONS[policy](Margin(level.orders(), volume, lot, crossable))
         allotments.update({order: order.shown for order in level.orders()})
         volume -= level.shown

@@ -12,11 +12,8 @@ def settle_due(ledger: Ledger) -> None:
     for index, day in enumerate(ledger.past_days):
         for trade in day.trades:
             # Shares locked with the seller wait for its word that it has been paid.
-            if (
-                trade.status == "unsettled"
-                and trade.settles_on <= today
-                and trade.kind.locks != "seller"
-            ):
+            due = trade.settles_on <= today and trade.kind.locks != "seller"
+            if trade.status == "unsettled" and due:
                 conclude(ledger, trade, "settled")
             if trade.status == "unsettled" or can_still_fail(ledger, trade):
                 oldest_needed = min(oldest_needed, index)

@@ -26,15 +26,7 @@ def protection_price(ledger: Ledger, own: BookSide, opposite: BookSide) -> int:
 
 def waiting_within(order: Order, opposite: BookSide, limit: int) -> int:
     """What waiting market orders add to the quantity that `order` could trade."""
-    prevents = order.terms.self_trade_prevention != "off"
-    return sum(
-        [
-            waiting.leaves
-            for waiting in opposite.unpriced.orders()
-            if opposite.within(waiting.protection, limit)
-            and not (prevents and waiting.holding is order.holding)
-        ]
-    )
+    return sum([waiting.leaves for waiting in _willing(order, opposite, limit)])
 
 
 def match_with_waiting(
@@ -45,26 +37,27 @@ def match_with_waiting(
         best = opposite.best
         if best is not None and not opposite.within(best.price, limit):
             best = None
-        waiting = _first_waiting(order, opposite, limit if best is None else best.price)
-        if waiting is not None:
+        willing = _willing(order, opposite, limit if best is None else best.price)
+        if willing:
+            waiting = willing[0]
             price = _price_against(order, waiting, opposite, limit, ledger)
-            fill_resting(
-                order, waiting, price, min(order.leaves, waiting.shown), opposite, ledger, kind
-            )
+            quantity = min(order.leaves, waiting.shown)
+            fill_resting(order, waiting, price, quantity, opposite, ledger, kind)
         elif best is not None:
             match(order, opposite, best.price, ledger, kind)
         else:
             return
 
 
-def _first_waiting(order: Order, opposite: BookSide, price: int) -> Order | None:
+def _willing(order: Order, opposite: BookSide, price: int) -> list[Order]:
+    """The waiting market orders that would trade with `order` at that price, oldest first."""
     prevents = order.terms.self_trade_prevention != "off"
-    for waiting in opposite.unpriced.orders():
-        if opposite.within(waiting.protection, price) and not (
-            prevents and waiting.holding is order.holding
-        ):
-            return waiting
-    return None
+    return [
+        waiting
+        for waiting in opposite.unpriced.orders()
+        if opposite.within(waiting.protection, price)
+        and not (prevents and waiting.holding is order.holding)
+    ]
 
 
 def _price_against(
@@ -73,7 +66,7 @@ def _price_against(
     """Rules 2 and 3: the incoming limit or else the last price, unless the book offers better."""
     price = order.terms.price or ledger.statistics.last or ledger.reference_price() or limit
     sign = opposite.sign
-    keys = [price * sign, limit * sign] + (
-        [] if opposite.best is None else [opposite.best.price * sign]
-    )
+    keys = [price * sign, limit * sign]
+    if opposite.best is not None:
+        keys.append(opposite.best.price * sign)
     return max(min(keys), waiting.protection * sign) * sign

@@ -13,13 +13,12 @@ SELF_TRADE: Final = "it would have traded with an order of the same account"
 def reachable(order: Order, opposite: BookSide, limit: int, wanted: int) -> int:
     """How much `order` could trade now, hidden quantity included. Stops counting at `wanted`."""
     prevention = order.terms.self_trade_prevention
+    if prevention == "off":
+        return opposite.total_within(limit, wanted)
     found = 0
     for level in reversed(opposite.levels):
         if found >= wanted or not opposite.within(level.price, limit):
             break
-        if prevention == "off":
-            found += level.total
-            continue
         shown = total = 0
         resting = level.first
         while resting is not None and found + shown < wanted:
@@ -80,8 +79,7 @@ def shrink(order: Order, shown: int, total: int) -> None:
     level = order.level
     assert level is not None
     order.shown -= shown
-    level.shown -= shown
-    level.total -= total
+    level.resize(-shown, -total)
 
 
 def prevent_self_trade(order: Order, resting: Order, opposite: BookSide, ledger: Ledger) -> None:

@@ -20,21 +20,15 @@ OrderStatus = Literal["open", "filled", "cancelled", "expired"]
 class Order:
     def __init__(self, terms: Terms, holding: Holding, entry_day: int) -> None:
         self.terms = terms
-        self.buying = terms.side == "buy"
         self.holding = holding
         self.entry_day = entry_day
         self.status: OrderStatus = "open"
         self.leaves = terms.quantity
         self.filled = 0
         self.value = 0
-        self.unelected = terms.stop_price is not None
         # The order's place in time among its security's orders: lower is older.
         self.priority = 0
         self.shown = 0
-        # Set when a fill is cancelled, after which `filled` no longer shows that there was one.
-        self.minimum_met = False
-        # A pre-close order before its session.
-        self.dormant = False
         # The protection price of a market order that is waiting.
         self.protection = 0
         # When the order's board must next look at it.
@@ -42,17 +36,33 @@ class Order:
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        # The flags stand together, so that they share one word of memory.
+        self.buying = terms.side == "buy"
+        self.unelected = terms.stop_price is not None
+        # Set when a fill is cancelled, after which `filled` no longer shows that there was one.
+        self.minimum_met = False
+        # A pre-close order before its session.
+        self.dormant = False
 
     @property
     def id(self) -> int:
         return self.terms.order_id
 
 
+class Run:
+    """Neighbouring levels of one side, with the sum of their totals."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.total = 0
+
+
 class Level:
     """`shown` and `total` always equal the sums of its orders' `shown` and `leaves`."""
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, price: int, run: Run) -> None:
         self.price = price
+        self.run = run
         self.first: Order | None = None
         self.last: Order | None = None
         self.count = 0
@@ -71,8 +81,7 @@ class Level:
         order.ahead = last
         order.level = self
         self.count += 1
-        self.shown += order.shown
-        self.total += order.leaves
+        self.resize(order.shown, order.leaves)
         if self._by_member is not None:
             self._by_member.setdefault(order.terms.broker, OrderedDict())[order] = None
 
@@ -88,10 +97,14 @@ class Level:
             behind.ahead = ahead
         order.level = order.ahead = order.behind = None
         self.count -= 1
-        self.shown -= order.shown
-        self.total -= order.leaves
+        self.resize(-order.shown, -order.leaves)
         if self._by_member is not None:
             del self._by_member[order.terms.broker][order]
+
+    def resize(self, shown: int, total: int) -> None:
+        self.shown += shown
+        self.total += total
+        self.run.total += total
 
     def first_of(self, broker: str) -> Order | None:
         if self._by_member is None:

@@ -52,9 +52,8 @@ class Registers:
         transfer = self.state.transfers[decision.number - 1]
         asked = transfer.application
         if transfer.status != "applied":
-            raise RuleError(
-                "TOO_LATE", f"nominal transfer {decision.number} is already {transfer.status}"
-            )
+            cause = f"nominal transfer {decision.number} is already {transfer.status}"
+            raise RuleError("TOO_LATE", cause)
         if decision.approved and not decision.indemnity:
             cause = "the transferee must first execute an indemnity"
             raise RuleError("ATTRIBUTE", cause + self._context.rules.cite("nominal_transfer"))

@@ -78,13 +78,8 @@ class RepoDesk:
                 or entry.session not in context.reference.session_brokers
             ):
                 self.state.entries.remove(entry)
-                self._tell(
-                    entry,
-                    entry.terms,
-                    None,
-                    "ACCOUNT",
-                    "its account or session can no longer trade",
-                )
+                text = "its account or session can no longer trade"
+                self._tell(entry, entry.terms, None, "ACCOUNT", text)
 
     def start_day(self) -> None:
         for repo in self.state.repos.values():
@@ -116,14 +111,10 @@ class RepoDesk:
     def _own_repo(self, entry: EnterRepo) -> Repo:
         repo = self.state.repos.get(entry.repo_id or "")
         if repo is not None:
-            own, other = (
-                (repo.lender, repo.borrower) if entry.lends else (repo.borrower, repo.lender)
-            )
-            if (own.broker, own.account, other.broker) == (
-                entry.broker,
-                entry.account,
-                entry.contra_broker,
-            ):
+            own = repo.lender if entry.lends else repo.borrower
+            other = repo.borrower if entry.lends else repo.lender
+            same_side = (own.broker, own.account) == (entry.broker, entry.account)
+            if same_side and other.broker == entry.contra_broker:
                 return repo
         raise RuleError("UNKNOWN_TRADE", f"{entry.repo_id} is not a repo with these parties")
 
@@ -131,9 +122,8 @@ class RepoDesk:
         for entry in self.state.entries:
             if (entry.session, entry.client_id) == (session, entry_id):
                 return entry
-        raise refusal(
-            self._context, "TOO_LATE", f"{entry_id} is not an unmatched entry", "repo_entry"
-        )
+        cause = f"{entry_id} is not an unmatched entry"
+        raise refusal(self._context, "TOO_LATE", cause, "repo_entry")
 
     def _counterpart(self, entry: EnterRepo, replaced: EnterRepo | None) -> EnterRepo | None:
         """The other side's entry with the same terms, or failing that its oldest for this deal."""
@@ -166,24 +156,18 @@ class RepoDesk:
 
     def _agree(self, lender: EnterRepo, borrower: EnterRepo) -> None:
         terms, locked = lender.terms, lender.terms.quantity
-        repo = (
-            self._record(lender, borrower, terms)
-            if lender.purpose == "purchase"
-            else self._own_repo(lender)
-        )
+        if lender.purpose == "purchase":
+            repo = self._record(lender, borrower, terms)
+        else:
+            repo = self._own_repo(lender)
         if lender.purpose == "substitution":
             repo.substitution = terms
         elif lender.purpose == "roll_over":
             repo.roll_over, locked = terms, _top_up(repo.terms, terms)
         self._lock(borrower, terms.symbol, locked)
+        text = f"the {lender.purpose.replace('_', '-')} is matched"
         for side in (lender, borrower):
-            self._tell(
-                side,
-                terms,
-                repo.repo_id,
-                "CONFIRMED",
-                f"the {lender.purpose.replace('_', '-')} is matched",
-            )
+            self._tell(side, terms, repo.repo_id, "CONFIRMED", text)
         self._take_effect(repo)
 
     def _record(self, lender: EnterRepo, borrower: EnterRepo, terms: RepoTerms) -> Repo:
@@ -200,10 +184,8 @@ class RepoDesk:
         elif new is not None and self._has_come(new.start_date):
             self._give_back(repo, old.symbol, old.quantity)
             self._deliver(repo, new.symbol, new.quantity)
-            repo.terms, repo.substitution = (
-                replace(old, symbol=new.symbol, quantity=new.quantity),
-                None,
-            )
+            repo.terms = replace(old, symbol=new.symbol, quantity=new.quantity)
+            repo.substitution = None
             self._tell_both(
                 repo, "SUBSTITUTED", f"{old.quantity} {old.symbol} is back with the borrower"
             )

@@ -43,16 +43,13 @@ class SpecialTerms:
             return []
         freed = []
         for resting, quantity in plan:
+            price = _price(resting)
             if quantity == 0:
                 prevent_self_trade(order, resting, opposite, self._ledger)
             elif resting.level is not None:
-                fill_resting(
-                    order, resting, _price(resting), quantity, opposite, self._ledger, kind
-                )
+                fill_resting(order, resting, price, quantity, opposite, self._ledger, kind)
             else:
-                self._ledger.trade(
-                    order, resting, _price(resting), quantity, kind
-                ).incoming_id = order.id
+                self._ledger.trade(order, resting, price, quantity, kind).incoming_id = order.id
                 if resting.leaves == 0 or not self.applies_to(resting):
                     del self.orders[resting.id]
                     freed += [resting] if resting.leaves else []

@@ -1,111 +1,25 @@
-"""The market as plain records, for snapshots. They are by security, never by partition.
-
-What can be worked out again (reservations, levels, statistics, timers) is not stored. A new field
-needs a default, and goes last in a record stored by position.
-"""
+"""Saves the market as the records of a snapshot, and builds it again from them."""
 
 from copy import copy
 from datetime import date
 
-from msgspec import Struct
-
 from exchange.core.boards.consortium import earmark
 from exchange.core.clearing import known_days
-from exchange.core.commands import NewOrder, Step
 from exchange.core.ledger import Ledger
 from exchange.core.listing import Listing
 from exchange.core.market import Market
-from exchange.core.order import Order, OrderStatus, by_priority
+from exchange.core.order import Order, by_priority
 from exchange.core.partition import partition_of
-from exchange.core.records import BoardState, Fee, IndexState, RegisterState, RepoState, Spell
-from exchange.core.statistics import Locks, Statistics, Trade, TradeKind, TradeStatus
+from exchange.core.saved import (
+    DayState,
+    HoldingState,
+    ListingState,
+    MarketState,
+    OrderState,
+    TradeState,
+)
+from exchange.core.statistics import Statistics, Trade, TradeKind
 from exchange.core.terms import terms_of
-from exchange.reference.records import Reference, Security
-
-
-class OrderState(Struct, array_like=True, gc=False):
-    terms: NewOrder
-    entry_day: int
-    status: OrderStatus
-    leaves: int
-    filled: int
-    value: int
-    unelected: bool
-    priority: int
-    shown: int
-    deadline: int | None
-    dormant: bool
-    protection: int
-    minimum_met: bool = False
-
-
-class TradeState(Struct, array_like=True):
-    number: int
-    time: int
-    price: int
-    quantity: int
-    buy_id: int
-    sell_id: int
-    incoming_id: int | None
-    # Its board, and whether it sets prices, is counted, and locks its shares.
-    kind: tuple[str, bool, bool, Locks]
-    settles_on: date
-    status: TradeStatus
-    asked_by: tuple[str, ...]
-    allocation: dict[str, int] | None
-    late: bool
-    sellers: dict[str, int] | None = None
-
-
-class DayState(Struct):
-    day: date | None
-    previous_close: int | None
-    close: int | None
-    trades: list[TradeState]
-    auctions: tuple[int | None, int | None]
-    nominals: list[int]
-    quote_range: tuple[int, int]
-
-
-class HoldingState(Struct, array_like=True, gc=False):
-    account: str
-    balance: int
-    locked: int
-    uncleared: int
-
-
-class ListingState(Struct):
-    security: Security
-    trade_count: int
-    priority_count: int
-    halt_reason: str | None
-    tripped: bool
-    trip_reference: int | None
-    awaiting_auction: list[str]
-    boards: dict[str, BoardState]
-    holdings: list[HoldingState]
-    orders: list[OrderState]
-    # Finished on an earlier day, and kept only for their trades.
-    past_orders: list[OrderState]
-    days: list[DayState]
-    fees: list[Fee]
-
-
-class MarketState(Struct):
-    reference: Reference
-    session_owners: dict[str, str]
-    phases: dict[str, str]
-    halted: bool
-    day_number: int
-    market_days: tuple[date, ...]
-    noon: int
-    timetable: tuple[Step, ...]
-    history: tuple[Step, ...]
-    spells: list[Spell]
-    listings: list[ListingState]
-    indices: dict[str, IndexState]
-    repo: RepoState
-    registers: RegisterState
 
 
 def save_market(market: Market) -> MarketState:
@@ -171,29 +85,53 @@ def _save_listing(listing: Listing) -> ListingState:
     )
 
 
-def _save_day(d: Statistics) -> DayState:
-    trades, auctions = list(map(_save_trade, d.trades)), (d.opening_auction, d.closing_auction)
-    return DayState(d.day, d.previous_close, d.close, trades, auctions, d.nominals, d.quote_range)
-
-
-def _save_order(ledger: Ledger, o: Order) -> OrderState:
-    figures = (o.leaves, o.filled, o.value, o.unelected, o.priority, o.shown, o.deadline)
-    return OrderState(
-        o.terms.as_command(ledger.symbol),
-        o.entry_day,
-        o.status,
-        *figures,
-        o.dormant,
-        o.protection,
-        o.minimum_met,
+def _save_day(day: Statistics) -> DayState:
+    return DayState(
+        day=day.day,
+        previous_close=day.previous_close,
+        close=day.close,
+        trades=[_save_trade(trade) for trade in day.trades],
+        auctions=(day.opening_auction, day.closing_auction),
+        nominals=day.nominals,
+        quote_range=day.quote_range,
     )
 
 
-def _save_trade(t: Trade) -> TradeState:
-    deal = (t.number, t.time, t.price, t.quantity, t.buy.id, t.sell.id, t.incoming_id)
-    kind = (t.kind.board, t.kind.sets_prices, t.kind.counted, t.kind.locks)
+def _save_order(ledger: Ledger, order: Order) -> OrderState:
+    return OrderState(
+        order.terms.as_command(ledger.symbol),
+        order.entry_day,
+        order.status,
+        order.leaves,
+        order.filled,
+        order.value,
+        order.unelected,
+        order.priority,
+        order.shown,
+        order.deadline,
+        order.dormant,
+        order.protection,
+        order.minimum_met,
+    )
+
+
+def _save_trade(trade: Trade) -> TradeState:
+    kind = trade.kind
     return TradeState(
-        *deal, kind, t.settles_on, t.status, t.asked_by, t.allocation, t.late, t.sellers
+        trade.number,
+        trade.time,
+        trade.price,
+        trade.quantity,
+        trade.buy.id,
+        trade.sell.id,
+        trade.incoming_id,
+        (kind.board, kind.sets_prices, kind.counted, kind.locks),
+        trade.settles_on,
+        trade.status,
+        trade.asked_by,
+        trade.allocation,
+        trade.late,
+        trade.sellers,
     )
 
 
@@ -208,8 +146,10 @@ def _load_listing(listing: Listing, saved: ListingState) -> None:
         holding.locked, holding.uncleared = held.locked, held.uncleared
     for state in saved.orders:
         ledger.admit(_load_order(ledger, state))
-    orders = ledger.orders | {o.terms.order_id: _load_order(ledger, o) for o in saved.past_orders}
-    *ledger.past_days, ledger.statistics = (_load_day(ledger, day, orders) for day in saved.days)
+    past = [_load_order(ledger, state) for state in saved.past_orders]
+    orders = ledger.orders | {order.id: order for order in past}
+    days = [_load_day(ledger, day, orders) for day in saved.days]
+    ledger.past_days, ledger.statistics = days[:-1], days[-1]
     listing.apply_rules()
     for name, board in listing.boards.items():
         board.awaits_auction = name in saved.awaiting_auction
@@ -219,12 +159,13 @@ def _load_listing(listing: Listing, saved: ListingState) -> None:
         listing.boards[order.terms.board].restore(order)
 
 
-def _load_order(ledger: Ledger, o: OrderState) -> Order:
-    order = ledger.make_order(terms_of(o.terms), o.entry_day)
-    order.status, order.unelected, order.priority = o.status, o.unelected, o.priority
-    order.leaves, order.filled, order.value, order.shown = o.leaves, o.filled, o.value, o.shown
-    order.deadline, order.dormant, order.protection = o.deadline, o.dormant, o.protection
-    order.minimum_met = o.minimum_met
+def _load_order(ledger: Ledger, saved: OrderState) -> Order:
+    order = ledger.make_order(terms_of(saved.terms), saved.entry_day)
+    order.status, order.priority, order.deadline = saved.status, saved.priority, saved.deadline
+    order.leaves, order.filled, order.value = saved.leaves, saved.filled, saved.value
+    order.shown, order.protection = saved.shown, saved.protection
+    order.unelected, order.dormant = saved.unelected, saved.dormant
+    order.minimum_met = saved.minimum_met
     return order
 
 
@@ -232,24 +173,34 @@ def _load_day(ledger: Ledger, saved: DayState, orders: dict[int, Order]) -> Stat
     day = Statistics(saved.previous_close, saved.day)
     day.close, day.nominals, day.quote_range = saved.close, saved.nominals, saved.quote_range
     day.opening_auction, day.closing_auction = saved.auctions
-    kinds = {kind: TradeKind(*kind, 0) for kind in {t.kind for t in saved.trades}}
-    for t in saved.trades:
-        sides = orders[t.buy_id], orders[t.sell_id]
-        trade = Trade(
-            t.number,
-            t.time,
-            t.price,
-            t.quantity,
-            *sides,
-            kinds[t.kind],
-            saved.day or date.min,
-            t.settles_on,
-        )
-        trade.incoming_id, trade.status, trade.sellers = t.incoming_id, t.status, t.sellers
-        trade.asked_by, trade.allocation, trade.late = t.asked_by, t.allocation, t.late
-        if trade.kind.locks == "seller" and t.status == "unsettled":
-            ledger.depository.commit(trade.buy.holding, True, t.quantity)
-        if t.allocation and t.status == "unsettled":
-            earmark(ledger, t.allocation, 1)
+    kinds = {kind: TradeKind(*kind, 0) for kind in {one.kind for one in saved.trades}}
+    for one in saved.trades:
+        trade = _load_trade(one, orders, kinds[one.kind], saved.day or date.min)
+        if trade.status == "unsettled":
+            earmark(ledger, trade.allocation or {}, 1)
+            if trade.kind.locks == "seller":
+                ledger.depository.commit(trade.buy.holding, True, trade.quantity)
         day.record(trade)
     return day
+
+
+def _load_trade(saved: TradeState, orders: dict[int, Order], kind: TradeKind, day: date) -> Trade:
+    buy, sell = orders[saved.buy_id], orders[saved.sell_id]
+    trade = Trade(
+        saved.number,
+        saved.time,
+        saved.price,
+        saved.quantity,
+        buy,
+        sell,
+        kind,
+        day,
+        saved.settles_on,
+    )
+    trade.incoming_id, trade.status, trade.late = saved.incoming_id, saved.status, saved.late
+    trade.asked_by, trade.allocation, trade.sellers = (
+        saved.asked_by,
+        saved.allocation,
+        saved.sellers,
+    )
+    return trade

@@ -187,11 +187,8 @@ def _unsettled(listing: Listing, number: int, broker: str | None) -> tuple[Stati
     """Another broker's trade is refused in the same words as one that does not exist."""
     found, name = find_trade(listing.ledger, number), f"{listing.symbol}-{number}"
     if found is None or broker not in (None, found[1].buy.terms.broker, found[1].sell.terms.broker):
-        raise _refusal(
-            listing,
-            "UNKNOWN_TRADE",
-            f"there is no unsettled trade {name}{f' of {broker}' if broker else ''}",
-        )
+        cause = f"there is no unsettled trade {name}{f' of {broker}' if broker else ''}"
+        raise _refusal(listing, "UNKNOWN_TRADE", cause)
     if found[1].status != "unsettled":
         raise _refusal(listing, "TOO_LATE", f"{name} is already {found[1].status}")
     return found

@@ -10,7 +10,7 @@ from exchange.core.listing import Listing
 from exchange.fix.codec import field
 from exchange.fix.message import Message
 from exchange.fix.timestamps import date_text, parse_date
-from exchange.gateway.translation import read_scaled
+from exchange.gateway.entry.translation import read_scaled
 from exchange.reference import bonds
 from exchange.reference.prices import SCALE, price_text
 

@@ -9,14 +9,14 @@ from exchange.core.market import Job, Market
 from exchange.fix.dictionary import Dictionary
 from exchange.fix.message import Message
 from exchange.fix.timestamps import RealTime
-from exchange.gateway.enquiries import Enquiries
-from exchange.gateway.market_data import MarketData
-from exchange.gateway.order_entry import FAILED, OrderEntry, sender_of
+from exchange.gateway.entry.order_entry import FAILED, OrderEntry, sender_of
+from exchange.gateway.market_data.statuses import Statuses
+from exchange.gateway.market_data.subscriptions import MarketData
 from exchange.gateway.peer import Peer, Peers
-from exchange.gateway.post_trade import PostTrade
 from exchange.gateway.records import GatewayState, SessionRecord
-from exchange.gateway.reporter import Reporter
-from exchange.gateway.statuses import Statuses
+from exchange.gateway.reports.enquiries import Enquiries
+from exchange.gateway.reports.post_trade import PostTrade
+from exchange.gateway.reports.reporter import Reporter
 from exchange.gateway.vocabulary import BUSINESS_OTHER, NOT_AUTHORIZED, UNSUPPORTED_MESSAGE
 from exchange.log import log
 from exchange.reference.records import Revisions, SessionProfile

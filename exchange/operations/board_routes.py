@@ -19,7 +19,7 @@ from exchange.core.commands import (
     WithdrawAon,
 )
 from exchange.core.events import RuleError
-from exchange.gateway.validation import check_listed, check_quantity, check_tick
+from exchange.gateway.entry.validation import check_listed, check_quantity, check_tick
 from exchange.operations.desk import Body, Desk, Price, Quantity
 from exchange.operations.views import optional_price
 from exchange.reference.prices import price_text, to_units

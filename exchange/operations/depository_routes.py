@@ -11,7 +11,7 @@ from exchange.core.clearing import find_trade, known_days
 from exchange.core.commands import CancellationGround, CancelTrade, DefaultRepo, MoveShares
 from exchange.core.events import RuleError
 from exchange.core.listing import Listing
-from exchange.gateway.trade_entry import split_trade_id
+from exchange.gateway.entry.trade_entry import split_trade_id
 from exchange.operations import views
 from exchange.operations.desk import Body, Desk, Quantity
 from exchange.operations.views import Party, Trade, optional_price

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from exchange.core.commands import Command
 from exchange.core.events import Refusal, RuleError
 from exchange.core.listing import Listing
-from exchange.gateway.validation import find_listing
+from exchange.gateway.entry.validation import find_listing
 from exchange.log import log
 from exchange.operations.access import acting
 from exchange.venue.sequencer import Sequencer

@@ -15,7 +15,7 @@ from exchange.core.commands import OperatorAction
 from exchange.core.listing import Listing
 from exchange.core.market import Market
 from exchange.core.statistics import Trade, TradeStatus
-from exchange.gateway.execution_report import trade_id
+from exchange.gateway.reports.execution_report import trade_id
 from exchange.journal.frames import JournalError
 from exchange.log import log
 from exchange.operations.views import optional_price

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from pydantic import AfterValidator, Field
 
 from exchange.core.events import RuleError
-from exchange.gateway.passwords import hash_password
+from exchange.gateway.engines.passwords import hash_password
 from exchange.operations import views
 from exchange.operations.desk import Body, Desk, Price, Quantity, Result
 from exchange.reference import cells

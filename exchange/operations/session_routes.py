@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 
 from exchange.core.events import RuleError
 from exchange.fix.message import tokenize
-from exchange.gateway.asyncio_engine import AsyncioEngine
-from exchange.gateway.engine import read_undelivered, send_anew
-from exchange.gateway.faults import Fault, inject
+from exchange.gateway.engines.asyncio_engine import AsyncioEngine
+from exchange.gateway.engines.engine import read_undelivered, send_anew
+from exchange.gateway.engines.faults import Fault, inject
 from exchange.gateway.naming import meaning, name_of, readable, type_name
 from exchange.gateway.peer import Peer
 from exchange.operations.desk import Body, Desk

@@ -10,8 +10,8 @@ from exchange.core.boards.board import Board
 from exchange.core.boards.order_book import OrderBookBoard
 from exchange.core.listing import Listing
 from exchange.core.market import Market
-from exchange.gateway.execution_report import trade_id
-from exchange.gateway.statuses import HALT_STATE
+from exchange.gateway.market_data.statuses import HALT_STATE
+from exchange.gateway.reports.execution_report import trade_id
 from exchange.reference.prices import price_text
 from exchange.venue.sequencer import Sequencer
 

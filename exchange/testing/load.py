@@ -34,7 +34,7 @@ class Line:
         # When each request that is still unanswered was due to be sent.
         self.waiting: deque[float] = deque()
         self._number, self._rest = 0, b""
-        self._chance = random.Random(comp_id)
+        self.chance = random.Random(comp_id)
         self._resting: deque[tuple[int, str]] = deque()
         self.socket.sendall(self._encode("A", "98=0|108=600|141=Y|"))
         self.socket.recv(4096)
@@ -46,21 +46,23 @@ class Line:
 
     def request(self) -> bytes:
         """Six in ten are new orders, of which a third reach across; the rest amend or cancel."""
-        chance, roll = self._chance, self._chance.random()
-        naming = f"11={self._number}|60={utc_now()}|"
-        if roll < 0.4 and len(self._resting) > 20:
-            previous, terms = self._resting.popleft()
-            if roll < 0.25:
-                return self._encode("F", f"{naming}41={previous}|{terms}")
+        chance, roll = self.chance, self.chance.random()
+        if roll >= 0.4 or len(self._resting) <= 20:
+            return self.order(chance.random() < 0.5, chance.randint(-3, 8))
+        previous, terms = self._resting.popleft()
+        naming = f"11={self._number}|60={utc_now()}|41={previous}|{terms}"
+        if roll < 0.25:
+            return self._encode("F", naming)
+        self._resting.append((self._number, terms))
+        price = _price("54=1" in terms, chance.randint(4, 9))
+        return self._encode("G", f"{naming}38=600|40=2|44={price}|")
+
+    def order(self, buying: bool, ticks_behind: int) -> bytes:
+        terms = f"55={self.chance.choice(SYMBOLS)}|54={2 - buying}|"
+        if ticks_behind > 1:
             self._resting.append((self._number, terms))
-            price = self._price("54=1" in terms, chance.randint(4, 9))
-            return self._encode("G", f"{naming}41={previous}|{terms}38=600|40=2|44={price}|")
-        buying, behind = chance.random() < 0.5, chance.randint(-3, 8)
-        terms = f"55={chance.choice(SYMBOLS)}|54={2 - buying}|"
-        if behind > 1:
-            self._resting.append((self._number, terms))
-        size = f"38={chance.randint(1, 5) * 100}|40=2|44={self._price(buying, behind)}|"
-        return self._encode("D", f"{naming}1={self.comp_id}|{terms}{size}")
+        size = f"38={self.chance.randint(1, 5) * 100}|40=2|44={_price(buying, ticks_behind)}|"
+        return self._encode("D", f"11={self._number}|60={utc_now()}|1={self.comp_id}|{terms}{size}")
 
     def read(self) -> int:
         """How many answers have come."""
@@ -74,13 +76,14 @@ class Line:
             raise VenueError(f"the venue refused a request: {data[-300:]!r}")
         return sum(map(data.count, _ANSWERS))
 
-    def _price(self, buying: bool, ticks_behind: int) -> str:
-        return f"{REFERENCE_PRICE + (-ticks_behind if buying else ticks_behind) / 10:.1f}"
-
     def _encode(self, msg_type: str, fields: str) -> bytes:
         self._number += 1
         head = f"35={msg_type}|49={self.comp_id}|56={COMP_ID}|34={self._number}|52={utc_now()}|"
         return frame((head + fields).replace("|", "\x01"))
+
+
+def _price(buying: bool, ticks_behind: int) -> str:
+    return f"{REFERENCE_PRICE + (-ticks_behind if buying else ticks_behind) / 10:.1f}"
 
 
 def drive(

@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from exchange.gateway.engine import Release
+from exchange.gateway.engines.engine import Release
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
 from exchange.venue.meters import Meters

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from exchange.core.market import Market
 from exchange.reference.faults import Fault, FolderError
 from exchange.reference.records import Reference
+from exchange.reference.rulebook import BoardRules
 
 
 def is_edited(before: Reference, now: Reference) -> bool:
@@ -22,17 +23,9 @@ def check_edits(market: Market, edited: Reference) -> None:
         faults.append(Fault("venue.toml", None, cause))
     for name, board in edited.rules.boards.items():
         was = before.rules.boards.get(name, board)
-        if (type(board), getattr(board, "minimum_fill", None)) != (
-            type(was),
-            getattr(was, "minimum_fill", None),
-        ):
-            faults.append(
-                Fault(
-                    "venue.toml",
-                    None,
-                    f"the method and minimum_fill of the {name} board cannot change",
-                )
-            )
+        if _method(board) != _method(was):
+            cause = f"the method and minimum_fill of the {name} board cannot change"
+            faults.append(Fault("venue.toml", None, cause))
     for comp_id, broker in edited.session_brokers.items():
         owner = context.session_owners.get(comp_id, broker)
         if owner != broker:
@@ -56,6 +49,10 @@ def ignored_edits(market: Market, edited: Reference) -> Iterator[str]:
         listing = market.listings.get(row.symbol)
         if row not in opening and listing and row.account in listing.ledger.depository.holdings:
             yield f"the balance of {row.account} in {row.symbol} now comes from trading"
+
+
+def _method(board: BoardRules) -> tuple[type, str | None]:
+    return type(board), getattr(board, "minimum_fill", None)
 
 
 def _phase_names(reference: Reference) -> dict[str, list[str]]:

@@ -1,3 +1,6 @@
+"""Failures that are told to a user as one line."""
+
+
 class StartError(Exception):
     """The venue cannot start as asked. The message says why."""
 

@@ -35,6 +35,8 @@ class PartitionQueues:
     async def _drain(self, partition: Partition, queue: asyncio.Queue[Batch]) -> None:
         while True:
             jobs, time, done = await queue.get()
+            if done.cancelled():  # The venue is being torn down.
+                continue
             try:
                 work(partition, jobs, time)
             except Exception as error:

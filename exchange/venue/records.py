@@ -7,7 +7,7 @@ A new field needs a default. Any other change needs a new `FORMAT_VERSION` and a
 from msgspec import Raw, Struct, json, msgpack
 
 from exchange.core.commands import Command, StartDay
-from exchange.core.state import MarketState
+from exchange.core.saved import MarketState
 from exchange.gateway.records import GatewayState, SessionRecord
 
 

@@ -41,11 +41,9 @@ class Schedule:
         """An edited schedule can put a step in the past. It is then due now."""
         if context.timetable:
             step = context.timetable[0]
-            command = (
-                SampleNominalPrices()
-                if step.track == SAMPLES
-                else EnterPhase(step.phase, step.track)
-            )
+            command: Command = EnterPhase(step.phase, step.track)
+            if step.track == SAMPLES:
+                command = SampleNominalPrices()
             return Due(max(now, step.time), step.phase, command)
         earliest = self.calendar.local(now).date()
         if context.market_days:
@@ -77,9 +75,8 @@ class Schedule:
         """By the schedule's names."""
         half = self._half_day(day)
         times = self._rules.schedule | (half.schedule if half else {})
-        return {
-            n: clock_time(at) for n, at in (times | self._changed_hours.get(str(day), {})).items()
-        }
+        times |= self._changed_hours.get(str(day), {})
+        return {name: clock_time(at) for name, at in times.items()}
 
     def tracks(self, day: date) -> list[list[Step]]:
         """Each track's steps in fair weather, the main one first."""

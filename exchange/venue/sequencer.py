@@ -6,9 +6,10 @@ counted has been answered, so that is where a turn is sealed for the journal.
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import Awaitable, Callable
 from datetime import time as time_of_day
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from exchange.core.commands import (
     Command,
@@ -23,9 +24,9 @@ from exchange.core.digest import Digest
 from exchange.core.events import Refusal
 from exchange.core.market import Job
 from exchange.core.state import save_market
-from exchange.gateway.engine import Engine, Work
+from exchange.gateway.engines.engine import Engine, Work
+from exchange.gateway.entry.order_entry import Request
 from exchange.gateway.gateway import Gateway
-from exchange.gateway.order_entry import Request
 from exchange.gateway.peer import Peer
 from exchange.gateway.records import SessionRecord
 from exchange.journal.interface import Journal
@@ -40,13 +41,13 @@ from exchange.venue.records import Snapshot, Turn, encode_snapshot, session_reco
 from exchange.venue.schedule import Due, Schedule
 
 # Matching waits for the disk once this many commands are not yet durable.
-_MAX_BACKLOG = 20_000
-_COMMANDS_PER_TURN = 200
+_MAX_BACKLOG: Final = 20_000
+_COMMANDS_PER_TURN: Final = 200
 # Few enough to stay in the processor's cache from parsing to reporting.
-_COMMANDS_AT_ONCE = 50
+_COMMANDS_AT_ONCE: Final = 50
 # While more input waits, market data is merged over this many commands.
-_MOST_UNPUBLISHED = 1000
-_LONGEST_MOVE_DAYS = 400
+_MOST_UNPUBLISHED: Final = 1000
+_LONGEST_MOVE_DAYS: Final = 400
 _Result = TypeVar("_Result")
 
 
@@ -76,22 +77,24 @@ class Sequencer:
         self.committer = Committer(journal, gateway, self.meters)
         self.journal = journal
         self._daily_reset = daily_reset
-        self._inbox: asyncio.Queue[Work] = asyncio.Queue()
+        self._inbox: deque[Work] = deque()
+        self._idle: asyncio.Future[None] | None = None
         self._finished = Digest()
         self._next_step: Due | None = None
         self._snapshot_due = False
 
     def submit(self, work: Work) -> None:
-        self._inbox.put_nowait(work)
+        self._inbox.append(work)
+        if self._idle is not None and not self._idle.done():
+            self._idle.set_result(None)
+            self._idle = None
 
     def waiting(self) -> int:
-        return self._inbox.qsize()
+        return len(self._inbox)
 
     async def call(self, action: Callable[[], Awaitable[_Result]]) -> _Result:
         """Runs `action` in its turn, and answers once all that it could have seen is durable."""
-        answer: asyncio.Future[tuple[_Result, Awaitable[None]]] = (
-            asyncio.get_running_loop().create_future()
-        )
+        answer: asyncio.Future[tuple[_Result, Awaitable[None]]] = asyncio.Future()
 
         async def work() -> None:
             if self.engine is not None:
@@ -108,23 +111,14 @@ class Sequencer:
         return result
 
     async def run(self) -> None:
-        inbox = self._inbox
         while True:
-            work = await inbox.get()
-            self.read_real_time()
-            await self.advance(self.clock.now())
-            await work()
-            for _ in range(inbox.qsize() + _COMMANDS_PER_TURN // _COMMANDS_AT_ONCE):
-                if inbox.empty() or self._is_turn_full():
-                    break
-                if len(self.gateway.jobs) >= _COMMANDS_AT_ONCE:
-                    await self.settle(more_to_come=True)
-                await inbox.get_nowait()()
-            pressed = self._is_turn_full() and not inbox.empty()
-            await self._end_turn(pressed and self.gateway.unpublished < _MOST_UNPUBLISHED)
+            if not self._inbox:
+                idle = self._idle = asyncio.Future()
+                await idle
+            await self._take_turn()
             if self.committer.backlog > _MAX_BACKLOG:
                 await self.committer.durable()
-            elif not inbox.empty():
+            elif self._inbox:
                 await asyncio.sleep(0)
 
     def read_real_time(self) -> None:
@@ -138,23 +132,7 @@ class Sequencer:
                 self._set_time(timer)
                 await self.execute(RunTimers())
             elif step.time <= to:
-                self._set_time(step.time)
-                if (
-                    self.at_close
-                    and isinstance(step.command, StartDay)
-                    and self.market.context.history
-                ):
-                    await self.at_close(self, True)
-                await self.execute(step.command)
-                self._snapshot_due |= not self.market.context.timetable
-                if isinstance(step.command, EnterPhase):
-                    log.info(
-                        "phase",
-                        phase=step.phase,
-                        at=self.schedule.calendar.local(self.time).isoformat(),
-                    )
-                if self.at_close is not None and not self.market.context.timetable:
-                    await self.at_close(self, False)
+                await self._take_step(step)
             else:
                 self._set_time(to)
                 return
@@ -162,7 +140,7 @@ class Sequencer:
     async def move_clock(self, to: int) -> None:
         if not self.clock.manual:
             raise ValueError("the clock is not manual; start the venue with --clock manual")
-        asked, now = (self.schedule.calendar.local(time).isoformat() for time in (to, self.time))
+        asked, now = [self.schedule.calendar.local(at).isoformat() for at in (to, self.time)]
         if to < self.time:
             raise ValueError(f"{asked} is before the venue's time, {now}")
         if to - self.time > _LONGEST_MOVE_DAYS * 86_400 * SECOND:  # A typo cannot be undone.
@@ -212,15 +190,13 @@ class Sequencer:
             await self.settle()
 
     async def settle(self, more_to_come: bool = False) -> None:
+        """With `more_to_come`, market data waits to be merged with the next."""
         if jobs := self.gateway.jobs.copy():
             self.gateway.jobs.clear()
-            try:
-                await self.partitions.run(jobs, self.time)
-                self.gateway.reporter.set_time(self.time)
-                self.gateway.report(jobs)
-            except Exception:
+            failure = await self._run_and_report(jobs)
+            if failure is not None:
                 await self._set_aside(jobs)
-                raise
+                raise failure
             self._finished.add(jobs)
         if not more_to_come:
             self.gateway.publish()
@@ -254,9 +230,19 @@ class Sequencer:
 
     def reset_due(self, peer: Peer) -> bool:
         daily = self._daily_reset
-        return daily is not None and 0 < peer.last_reset < self.schedule.last_occurrence(
-            daily, self.time
-        )
+        if daily is None:
+            return False
+        return 0 < peer.last_reset < self.schedule.last_occurrence(daily, self.time)
+
+    async def _run_and_report(self, jobs: list[Job]) -> Exception | None:
+        """A failure is returned, because compiled code loses one if its handler awaits."""
+        try:
+            await self.partitions.run(jobs, self.time)
+            self.gateway.reporter.set_time(self.time)
+            self.gateway.report(jobs)
+        except Exception as error:
+            return error
+        return None
 
     async def _set_aside(self, jobs: list[Job]) -> None:
         """The market may be half changed, so the venue stops and the turn is forgotten.
@@ -270,6 +256,34 @@ class Sequencer:
         if failed:
             self.committer.add(Turn(self.time, [*failed], Digest().value(), exec_id, []), [])
         await self.committer.durable()
+
+    async def _take_step(self, step: Due) -> None:
+        context = self.market.context
+        self._set_time(step.time)
+        if self.at_close is not None and isinstance(step.command, StartDay) and context.history:
+            await self.at_close(self, True)
+        await self.execute(step.command)
+        if isinstance(step.command, EnterPhase):
+            at = self.schedule.calendar.local(self.time).isoformat()
+            log.info("phase", phase=step.phase, at=at)
+        if not context.timetable:
+            self._snapshot_due = True
+            if self.at_close is not None:
+                await self.at_close(self, False)
+
+    async def _take_turn(self) -> None:
+        inbox = self._inbox
+        self.read_real_time()
+        await self.advance(self.clock.now())
+        # A busy connection queues up again at once, and so can fill a turn by itself.
+        for _ in range(len(inbox) + _COMMANDS_PER_TURN // _COMMANDS_AT_ONCE):
+            if not inbox or self._is_turn_full():
+                break
+            if len(self.gateway.jobs) >= _COMMANDS_AT_ONCE:
+                await self.settle(more_to_come=True)
+            await inbox.popleft()()
+        pressed = self._is_turn_full() and bool(inbox)
+        await self._end_turn(pressed and self.gateway.unpublished < _MOST_UNPUBLISHED)
 
     def _is_turn_full(self) -> bool:
         return len(self.gateway.jobs) + len(self._finished.commands) >= _COMMANDS_PER_TURN

@@ -14,8 +14,8 @@ from typing import Literal
 from exchange.bundled import FIX_DICTIONARY
 from exchange.core.commands import Configure
 from exchange.fix.dictionary import Dictionary
-from exchange.gateway.asyncio_engine import AsyncioEngine
-from exchange.gateway.engine import Engine
+from exchange.gateway.engines.asyncio_engine import AsyncioEngine
+from exchange.gateway.engines.engine import Engine
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
 from exchange.log import log
@@ -100,11 +100,9 @@ def recover_venue(
     start = time or schedule.calendar.instant(schedule.calendar.local(clock.now()).date())
     venue = Sequencer(gateway, journal, schedule, clock, start, folder.daily_reset)
     venue.committer.day_position = day_position
-    venue.is_new, venue.test_mode, venue.at_close = (
-        time is None,
-        options.test_mode,
-        options.at_close,
-    )
+    venue.is_new = time is None
+    venue.test_mode = options.test_mode
+    venue.at_close = options.at_close
     venue.take_up(carried_over(gateway.market.context.reference.revisions, folder.reference))
     gateway.count_open_orders()
     return venue
@@ -114,7 +112,7 @@ def _engine(venue: Sequencer, folder: VenueFolder, options: Options) -> Engine:
     if options.fix_engine == "asyncio":
         return AsyncioEngine(venue, options.tls)
     try:
-        from exchange.gateway.quickfix_engine import QuickFixEngine
+        from exchange.gateway.engines.quickfix_engine import QuickFixEngine
     except ModuleNotFoundError:
         raise StartError(
             "--fix-engine quickfix needs QuickFIX: install the quickfix extra"

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from exchange.cli.errors import reporting_errors
-from exchange.gateway.passwords import password_matches
+from exchange.gateway.engines.passwords import password_matches
 from exchange.reference.folder import load_folder
 
 from support.folders import write_folder

@@ -67,10 +67,8 @@ def trades(market):
 def test_the_book_agrees_with_a_naive_one(tmp_path, seed):
     reference = load_folder(write_folder(tmp_path, "protection_percent = 1")).reference
     market, naive = new_market(reference), NaiveBook(20 * SCALE, 1)
-    flow, board = (
-        Flow(seed, ["XYZ"], reference, reference.accounts[:3]),
-        market.listings["XYZ"].boards["NORMAL"],
-    )
+    flow = Flow(seed, ["XYZ"], reference, reference.accounts[:3])
+    board = market.listings["XYZ"].boards["NORMAL"]
     run(market, start_day(0), 0)
     run(market, EnterPhase("pre_open"), 0)
     for step in range(300):

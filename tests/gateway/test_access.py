@@ -5,7 +5,7 @@ from http.client import HTTPSConnection
 import pytest
 import trustme
 
-from exchange.gateway.passwords import Doorkeeper, password_matches
+from exchange.gateway.engines.passwords import Doorkeeper, password_matches
 from exchange.reference.folder import load_folder
 
 from support.floor import new_id
@@ -101,10 +101,10 @@ def test_each_wrong_password_doubles_the_wait_for_that_caller_alone(monkeypatch)
         for address, word in [*[("a", "no")] * 4, ("b", "no"), ("a", "yes"), ("a", "no")]:
             await door.admits(("B1", address), "yes", word)
 
-    monkeypatch.setattr("exchange.gateway.passwords.password_matches", str.__eq__)
+    monkeypatch.setattr("exchange.gateway.engines.passwords.password_matches", str.__eq__)
     with monkeypatch.context() as patch, asyncio.Runner() as runner:
         patch.setattr(runner.get_loop(), "time", lambda: 100.0)
-        patch.setattr("exchange.gateway.passwords.asyncio.sleep", note)
+        patch.setattr("exchange.gateway.engines.passwords.asyncio.sleep", note)
         runner.run(guess())
     assert waits == [0, 1, 2, 4, 0, 8, 0]
 

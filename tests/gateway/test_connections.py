@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from exchange.gateway.passwords import hash_password
+from exchange.gateway.engines.passwords import hash_password
 
 from support.floor import written
 from support.wire import Client, utc, wrap
@@ -179,7 +179,7 @@ def test_the_daily_reset_waits_for_the_next_logon(venue):
 
 
 def test_a_backlog_beyond_the_slow_reader_limit_is_delivered(venue, monkeypatch):
-    monkeypatch.setattr("exchange.gateway.outlet.MAX_UNSENT_BYTES", 1000)
+    monkeypatch.setattr("exchange.gateway.engines.outlet.MAX_UNSENT_BYTES", 1000)
     v = venue()
     order = v.sell(5000, 100, "111=501|")
     v["B2"].log_out()
@@ -203,7 +203,7 @@ def test_reports_that_cannot_be_read_refuse_one_logon_and_stop_nobody_else(own_e
 
 
 def test_idle_sockets_make_way_for_new_ones(venue, monkeypatch):
-    monkeypatch.setattr("exchange.gateway.connection.MAX_STRANGERS", 3)
+    monkeypatch.setattr("exchange.gateway.engines.connection.MAX_STRANGERS", 3)
     v = venue()
     idle = [Client("idle") for _ in range(4)]
     for client in idle:

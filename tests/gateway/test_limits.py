@@ -52,7 +52,7 @@ def test_a_huge_file_is_refused(tmp_path, monkeypatch):
 
 
 def test_a_broker_that_stops_reading_stalls_nobody_and_gets_everything_later(venue, monkeypatch):
-    monkeypatch.setattr("exchange.gateway.outlet.MAX_UNSENT_BYTES", 10_000)
+    monkeypatch.setattr("exchange.gateway.engines.outlet.MAX_UNSENT_BYTES", 10_000)
     v = venue()
     resting = v.buy(1, 99)
     deaf = v.clients.pop("B1")

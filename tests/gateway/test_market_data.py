@@ -81,6 +81,30 @@ def test_a_book_kept_from_increments_equals_a_snapshot(venue):
         chance.choice((v.buy, v.sell))(chance.randint(1, 9), price, wait=chance.random() < 0.3)
     for name in ("B1", "B2"):
         v.settle(v[name])
+    check_kept_book(v)
+
+
+def test_a_burst_is_merged_but_every_trade_is_shown_and_the_last_update_comes_unasked(venue):
+    v, chance = venue(), random.Random(2)
+    v.ask("B3", "V", request("a", depth=3))
+    v.ask("B2", "V", request("t", types="267=1|269=2|"))
+    sender, watcher = v["B1"], v["B2"]
+    terms = [
+        f"54={1 + n % 2}|38={chance.randint(1, 9)}|44={chance.randint(990, 1000) / 10}|"
+        for n in range(2500)
+    ]
+    terms += ["54=1|38=20000|44=101|", "54=2|38=777|44=101|"]
+    fields = "1=A1|55=ABC|40=2|60=20220307-04:30:00|"
+    orders = [sender.encode("D", f"11=o{n}|{fields}{one}") for n, one in enumerate(terms)]
+    sender.socket.sendall(b"".join(orders))
+    watcher.read_until(lambda message: b"\x01270=101.00\x01271=777\x01" in message.raw)
+    v.settle(sender)
+    shown = [entry for update in since(watcher, 0) for entry in update]
+    assert sum(int(entry.split()[-1]) for entry in shown) == v.figure("volume")
+    check_kept_book(v)
+
+
+def check_kept_book(v):
     kept = {}
     for entry in (entry for update in since(v["B3"], 0) for entry in update):
         action, side, price, *size = entry.split()
@@ -88,9 +112,8 @@ def test_a_book_kept_from_increments_equals_a_snapshot(venue):
         kept[side, price] = size
         kept = {key: size for key, size in kept.items() if size}
     (snapshot,) = v.ask("B3", "V", request("b", action=0, depth=3))
-    assert sorted(entries(snapshot)) == sorted(
-        " ".join([*key, *size]) for key, size in kept.items()
-    )
+    levels = [" ".join([*key, *size]) for key, size in kept.items()]
+    assert sorted(entries(snapshot)) == sorted(levels)
 
 
 def test_bad_requests_are_rejected_with_their_reason(either_engine):

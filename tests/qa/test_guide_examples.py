@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 import exchange.testing
-from exchange.gateway.faults import Fault
+from exchange.gateway.engines.faults import Fault
 
 from support.servers import ENVIRONMENT, run_exchange
 

@@ -91,12 +91,10 @@ def test_the_band_moves_to_the_opening_price(start):
 
 def test_price_then_member_then_time(start):
     v = start()
-    older, own, dearer, cheaper = (
-        v.sell(10, 10),
-        v.sell(10, 10, by="B1"),
-        v.sell(10, 10.01, by="B1"),
-        v.sell(10, 9.99),
-    )
+    older = v.sell(10, 10)
+    own = v.sell(10, 10, by="B1")
+    dearer = v.sell(10, 10.01, by="B1")
+    cheaper = v.sell(10, 9.99)
     v.buy(25, 10.01, account="BARE")
     assert [o.story for o in (cheaper, own, older, dearer)] == [
         "new, 10@9.99",

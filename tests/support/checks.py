@@ -2,6 +2,7 @@
 
 import sys
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 
 import quickfix
@@ -83,6 +84,9 @@ def _check_book(board):
     for side in (board.book.bids, board.book.asks):
         levels = side.top(0)
         assert side.best is (levels[0] if levels else None)
+        for run, within in groupby(levels, lambda level: level.run):
+            totals = [level.total for level in within]
+            assert (run.count, run.total) == (len(totals), sum(totals))
         for level in (side.unpriced, *levels):
             orders = level.orders()
             assert (level.count, level.shown) == (len(orders), sum(o.shown for o in orders))

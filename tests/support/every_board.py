@@ -102,10 +102,8 @@ class EveryBoardFlow(Flow):
         ]
 
     def bust(self):
-        symbol, number = (
-            self.chance.choice(self.symbols),
-            self.chance.randint(1, 1 + len(self.orders) // 15),
-        )
+        symbol = self.chance.choice(self.symbols)
+        number = self.chance.randint(1, 1 + len(self.orders) // 15)
         asks = [
             AskToCancelTrade(symbol, broker, "x", broker, number, True)
             for broker in ("B1", "B2", "B3")

@@ -55,11 +55,9 @@ def start_day(number):
 class Flow:
     def __init__(self, seed, symbols, reference, accounts=None, prevention=("off",)):
         self.chance, self.reference, self.rules = random.Random(seed), reference, reference.rules
-        self.symbols, self.accounts, self.prevention = (
-            symbols,
-            accounts or reference.accounts,
-            prevention,
-        )
+        self.symbols = symbols
+        self.accounts = accounts or reference.accounts
+        self.prevention = prevention
         self.offers = Context(reference).offers
         self.orders = []
         self.time = 0

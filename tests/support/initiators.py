@@ -16,11 +16,9 @@ class Initiators(fix.Application):
         self._changed = threading.Condition()
         self._dictionary = fix.DataDictionary(str(STOCK_DICTIONARY))
         self._ids = {name: fix.SessionID("FIX.4.4", name, target) for name in names}
-        self._settings, self._store, config = (
-            fix.SessionSettings(),
-            fix.MemoryStoreFactory(),
-            fix.Dictionary(),
-        )
+        self._settings = fix.SessionSettings()
+        self._store = fix.MemoryStoreFactory()
+        config = fix.Dictionary()
         for key, value in {
             "ConnectionType": "initiator",
             "SocketConnectHost": "127.0.0.1",

@@ -96,11 +96,9 @@ class Thread:
             (self._ended if self._started.done() else self._started).set_exception(error)
 
     async def _serve(self, folder, options):
-        self._loop, self._task, self._stop = (
-            asyncio.get_running_loop(),
-            asyncio.current_task(),
-            asyncio.Event(),
-        )
+        self._loop = asyncio.get_running_loop()
+        self._task = asyncio.current_task()
+        self._stop = asyncio.Event()
         with (
             closing(FileJournal(options.data)) as journal,
             listen("127.0.0.1", 0, "FIX") as fix,

@@ -7,7 +7,6 @@ from exchange.core.boards.board import BlockBoard, levels_of, limit_price
 from exchange.core.commands import AonConsortium, AonNotice, ExtendAon
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
-from exchange.core.permissions import permissions_needed
 from exchange.core.records import AonBlock, AonState, BoardState
 from exchange.core.terms import Terms
 from exchange.reference.calendar import SECOND
@@ -66,9 +65,8 @@ class AonBoard(BlockBoard):
             if request.broker not in block.bidders:
                 cause = f"the minutes must be asked for by a bidder, and {request.broker} is none"
                 raise self.refusal("ELIGIBILITY", cause, "aon_session")
-            if context.day_number == block.last_day and context.time >= context.today_at(
-                rules.extension_deadline
-            ):
+            deadline = context.today_at(rules.extension_deadline)
+            if context.day_number == block.last_day and context.time >= deadline:
                 cause = f"an extension must be asked for before {rules.extension_deadline}"
                 raise self.refusal("PHASE", cause, "aon_session")
             if block.extra_minutes + request.minutes > rules.extension_minutes:
@@ -87,8 +85,7 @@ class AonBoard(BlockBoard):
         self.block = None
 
     def enter(self, terms: Terms) -> None:
-        for permission in permissions_needed(terms):
-            self.check_offered(permission)
+        self.check_terms_offered(terms)
         self._check_hours()
         self._check_size(terms.quantity)
         block = self._block()
@@ -185,7 +182,7 @@ class AonBoard(BlockBoard):
                 ledger.check_holding(member, part)
             consortium.pool(ledger, terms.account, notice.consortium, 1)
         else:
-            self._check_cover(block, terms)
+            self.check_cover(terms)
         self._take(terms)
         block.last_day = ledger.context.day_number + self._rules().market_days - 1
         ledger.announce(
@@ -195,25 +192,22 @@ class AonBoard(BlockBoard):
         )
 
     def _enter_contra(self, block: AonBlock, initial: Order, terms: Terms) -> None:
-        context, cut_off, short_list = (
-            self.ledger.context,
-            self._rules().cut_off,
-            block.notice.short_list,
-        )
+        context = self.ledger.context
+        cut_off = self._rules().cut_off
+        short_list = block.notice.short_list
         if terms.side == initial.terms.side:
             cause = f"the initial order is a {terms.side}, and others must be on the contra side"
             raise self.refusal("ATTRIBUTE", cause, "aon_contra")
         if short_list and terms.account not in short_list:
-            raise self.refusal(
-                "ELIGIBILITY", f"{terms.account} is not short-listed", "aon_short_list"
-            )
+            cause = f"{terms.account} is not short-listed"
+            raise self.refusal("ELIGIBILITY", cause, "aon_short_list")
         late = context.day_number == block.last_day and context.time >= context.today_at(cut_off)
         if late and terms.broker not in block.bidders:
             cause = f"{terms.broker} placed no order before {cut_off} on the last day"
             raise self.refusal("PHASE", cause, "aon_session")
         beaten = self.contra
         self._check_better(terms, beaten or initial, or_equal=beaten is None)
-        self._check_cover_in_place_of(block, terms, beaten)
+        self.check_cover_in_place_of(terms, beaten)
         if beaten is not None:
             self.end(beaten, "cancelled", "a better-priced contra order has replaced it")
         self._take(terms)
@@ -225,25 +219,14 @@ class AonBoard(BlockBoard):
         self.ledger.stamp(order)
         self.restore(order)
 
-    def _check_cover_in_place_of(self, block: AonBlock, terms: Terms, beaten: Order | None) -> None:
-        """What the beaten order has set aside is free for the one that replaces it."""
-        self._set_aside(beaten, -1)
-        try:
-            self._check_cover(block, terms)
-        finally:
-            self._set_aside(beaten, 1)
+    def set_aside(self, order: Order, sign: int) -> None:
+        super().set_aside(order, sign)
+        consortium.earmark(self.ledger, self._members(order), sign)
 
-    def _set_aside(self, order: Order | None, sign: int) -> None:
-        if order is not None:
-            self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
-            consortium.earmark(self.ledger, self._members(order), sign)
-
-    def _check_cover(self, block: AonBlock, terms: Terms) -> None:
-        ledger = self.ledger
-        ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
-        ledger.check_foreign_room(
-            consortium.foreign_part(ledger, block.consortia.get(terms.account, {}))
-        )
+    def check_cover(self, terms: Terms) -> None:
+        super().check_cover(terms)
+        members = self._block().consortia.get(terms.account, {})
+        self.ledger.check_foreign_room(consortium.foreign_part(self.ledger, members))
 
     def _check_better(self, terms: Terms, than: Order, or_equal: bool) -> None:
         price, standing = limit_price(terms), limit_price(than.terms)

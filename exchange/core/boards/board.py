@@ -7,7 +7,7 @@ from exchange.core.auction import Candidate
 from exchange.core.commands import ExtendAon
 from exchange.core.events import Execution, RuleError
 from exchange.core.ledger import Ledger
-from exchange.core.order import Level, Order, by_priority
+from exchange.core.order import Level, Order, Run, by_priority
 from exchange.core.permissions import WORDS, lives_on, permissions_needed
 from exchange.core.records import BoardState
 from exchange.core.terms import Terms
@@ -132,6 +132,14 @@ class Board:
                 "ATTRIBUTE", cause + (rules.cite(self.name) or rules.cite("order_types"))
             )
 
+    def check_terms_offered(self, terms: Terms) -> None:
+        for permission in permissions_needed(terms):
+            self.check_offered(permission)
+
+    def check_broker_known(self, broker: str) -> None:
+        if broker not in self.ledger.context.reference.session_brokers.values():
+            raise self.refusal("ACCOUNT", f"there is no broker {broker}", self.name)
+
     def check_phase(self, permission: str, market_maker: bool = False) -> None:
         phase = self.phase
         if permission in self._granted:
@@ -145,30 +153,22 @@ class Board:
 
     def check_entry(self, terms: Terms) -> None:
         granted = self._granted
-        if (
-            terms.plain
-            and terms.order_type in granted
-            and terms.time_in_force in granted
-            and terms.side in granted
-        ):
+        usual = terms.plain and terms.order_type in granted and terms.time_in_force in granted
+        if usual and terms.side in granted:
             return
-        needed = permissions_needed(terms)
-        for permission in needed:
-            self.check_offered(permission)
-        for permission in needed:
+        self.check_terms_offered(terms)
+        for permission in permissions_needed(terms):
             self.check_phase(permission, terms.market_maker)
         if terms.side not in self.phase.sides:
             raise self.wrong_phase(f"{terms.side} orders")
 
     def wrong_phase(self, what: str) -> RuleError:
-        cause = f"{what} are not accepted in {self.phase.venue_state}"
-        if self.phase.status == "closed":
-            cause = f"the {'market' if self.track == MAIN else self.name + ' board'} is closed"
-            if (
-                self.ledger.context.timetable
-                and self.track == MAIN
-                and self.phase_name != self.ledger.context.rules.resting_phase
-            ):
+        context, cause = self.ledger.context, f"{what} are not accepted in {self.phase.venue_state}"
+        if self.phase.status == "closed" and self.track != MAIN:
+            cause = f"the {self.name} board is closed"
+        elif self.phase.status == "closed":
+            cause = "the market is closed"
+            if context.timetable and self.phase_name != context.rules.resting_phase:
                 cause += f": {self.phase.venue_state}"
         return self.refusal("PHASE", cause, self.phase_name)
 
@@ -197,6 +197,23 @@ class BlockBoard(Board):
     @abstractmethod
     def call_off(self) -> None: ...
 
+    def check_cover(self, terms: Terms) -> None:
+        self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
+
+    def set_aside(self, order: Order, sign: int) -> None:
+        self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
+
+    def check_cover_in_place_of(self, terms: Terms, beaten: Order | None) -> None:
+        """What the beaten order has set aside is free for the one that replaces it."""
+        if beaten is None:
+            self.check_cover(terms)
+            return
+        self.set_aside(beaten, -1)
+        try:
+            self.check_cover(terms)
+        finally:
+            self.set_aside(beaten, 1)
+
 
 def limit_price(terms: Terms) -> int:
     """For boards that take only limit orders, whatever their rulebook offers."""
@@ -212,7 +229,7 @@ def levels_of(orders: list[Order], buying: bool, depth: int) -> list[Level]:
     for order in orders:
         if order.buying == buying:
             price = limit_price(order.terms)
-            level = levels.setdefault(price, Level(price))
+            level = levels.setdefault(price, Level(price, Run()))
             level.count += 1
             level.shown += order.leaves
     return [levels[price] for price in sorted(levels, reverse=buying)][: depth or None]

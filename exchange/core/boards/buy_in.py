@@ -36,9 +36,8 @@ class BuyInBoard(Board):
             )
             raise self.refusal("BAND", cause, self.name)
         if (short.price or state.price or self._initiation_price()) is None:
-            raise self.refusal(
-                "BAND", f"{self.ledger.symbol} has no price yet, so give one", self.name
-            )
+            cause = f"{self.ledger.symbol} has no price yet, so give one"
+            raise self.refusal("BAND", cause, self.name)
         state.declared[short.account] = state.declared.get(short.account, 0) + short.quantity
         state.price = short.price or state.price
         if state.price is not None or "buy_in_price" in self.phase.actions:
@@ -66,9 +65,8 @@ class BuyInBoard(Board):
     def amend(self, order: Order, terms: Terms) -> None:
         self.check_phase("amend")
         if order.buying:
-            raise self.refusal(
-                "ATTRIBUTE", "an initiating order cannot be amended", "buy_in_initiation"
-            )
+            cause = "an initiating order cannot be amended"
+            raise self.refusal("ATTRIBUTE", cause, "buy_in_initiation")
         self._check_band(terms)
         self.ledger.check_cleared(terms.account, terms.quantity - order.leaves, "buy_in_cleared")
         self.withdraw(order)
@@ -111,11 +109,8 @@ class BuyInBoard(Board):
         """Rule 10.6: the higher of the VWAP and the previous close, plus the premium."""
         ledger = self.ledger
         base = max(ledger.statistics.vwap() or 0, ledger.reference_price() or 0)
-        return (
-            ledger.ticks.nearest(base + percent_of(base, self._rules().premium_percent))
-            if base
-            else None
-        )
+        premium = percent_of(base, self._rules().premium_percent)
+        return ledger.ticks.nearest(base + premium) if base else None
 
     def _publish(self) -> None:
         symbol = self.ledger.symbol
@@ -128,10 +123,8 @@ class BuyInBoard(Board):
             )
 
     def _check_buy(self, terms: Terms) -> None:
-        ordered = sum(
-            [o.leaves for o in self._orders if o.buying and o.terms.account == terms.account]
-        )
-        short = max(0, self.shorts().get(terms.account, 0) - ordered)
+        own = [one for one in self._orders if one.buying and one.terms.account == terms.account]
+        short = max(0, self.shorts().get(terms.account, 0) - sum([one.leaves for one in own]))
         if terms.quantity > short:
             cause = (
                 f"{terms.account} has a short position of {short} to cover, not {terms.quantity}"

@@ -10,9 +10,8 @@ def check_members(
 ) -> None:
     cite = ledger.context.rules.cite("aon_consortium")
     if not 2 <= len(members) <= most:
-        raise RuleError(
-            "ELIGIBILITY", f"a consortium has 2 to {most} members, not {len(members)}{cite}"
-        )
+        cause = f"a consortium has 2 to {most} members, not {len(members)}{cite}"
+        raise RuleError("ELIGIBILITY", cause)
     if account in members:
         raise RuleError("ACCOUNT", f"{account} is the special account, so cannot be a member{cite}")
     for member in members:

@@ -54,7 +54,7 @@ class CrossingBoard(Board):
         if other is None:
             self.ledger.stamp(order)
             self._waiting.append(order)
-            minutes = cast(CrossingRules, self.rules).lapse_minutes
+            minutes = self._rules().lapse_minutes
             if minutes is not None:
                 self.ledger.set_deadline(order, self.ledger.context.time + minutes * 60 * SECOND)
         else:
@@ -76,33 +76,25 @@ class CrossingBoard(Board):
         ]
 
     def _other_side(self, terms: Terms) -> Order | None:
-        return next(
-            (order for order in self._facing(terms) if order.leaves == terms.quantity), None
-        )
+        alike = [order for order in self._facing(terms) if order.leaves == terms.quantity]
+        return alike[0] if alike else None
 
     def _check_quantities(self, terms: Terms) -> None:
         facing = self._facing(terms)
-        if (
-            cast(CrossingRules, self.rules).refuses_mismatch
-            and facing
-            and self._other_side(terms) is None
-        ):
+        if self._rules().refuses_mismatch and facing and self._other_side(terms) is None:
             cause = f"the other side is for {facing[0].leaves}, not {terms.quantity}"
             raise self.refusal("PARCEL", cause, self.name)
 
     def _check_contra(self, terms: Terms) -> None:
-        context = self.ledger.context
         if terms.contra_broker is None:
             cause = "a crossing names its contra broker, with PartyRole(452) 17"
             raise self.refusal("ATTRIBUTE", cause, self.name)
-        if terms.contra_broker not in context.reference.session_brokers.values():
-            raise self.refusal("ACCOUNT", f"there is no broker {terms.contra_broker}", self.name)
+        self.check_broker_known(terms.contra_broker)
 
     def _check_limits(self, terms: Terms) -> None:
-        limits, price, reference = self._limits(), limit_price(terms), self.ledger.reference_price()
-        floor = (
-            0 if reference is None else reference - percent_of(reference, limits.discount_percent)
-        )
+        limits, price = self._limits(), limit_price(terms)
+        reference = self.ledger.reference_price() or 0
+        floor = reference - percent_of(reference, limits.discount_percent)
         if price < floor:
             cause = (
                 f"{price_text(price)} is below {price_text(floor)}, which is"
@@ -119,7 +111,10 @@ class CrossingBoard(Board):
             raise self.refusal("PARCEL", cause, "crossing_parcel")
 
     def _limits(self) -> CrossingLimits:
-        rules, security = cast(CrossingRules, self.rules), self.ledger.security
+        rules, security = self._rules(), self.ledger.security
         if security.currency not in (None, self.ledger.context.rules.currency):
             return rules.foreign_currency or rules.equity
         return (rules.debt if security.kind == "debt" else None) or rules.equity
+
+    def _rules(self) -> CrossingRules:
+        return cast(CrossingRules, self.rules)

@@ -7,7 +7,6 @@ from exchange.core.commands import NewCross
 from exchange.core.continuous import Book
 from exchange.core.ledger import Ledger
 from exchange.core.order import Order
-from exchange.core.permissions import permissions_needed
 from exchange.core.quotation import check_near_nominal
 from exchange.core.terms import Terms, terms_of
 from exchange.reference.calendar import SECOND
@@ -28,8 +27,7 @@ class DirectBoard(Board):
             raise self.wrong_phase(f"{self.name} trades")
         reported = cast(DirectRules, self.rules).report_minutes is not None
         concluded = min(deal.concluded, context.time) if reported else context.time
-        for permission in permissions_needed(offer):
-            self.check_offered(permission)
+        self.check_terms_offered(offer)
         if context.rules.quotation is not None:
             nominal = ledger.statistics.last or ledger.reference_price()
             check_near_nominal(price, nominal, context.rules.quotation)
@@ -86,8 +84,6 @@ class DirectBoard(Board):
         phases = self.phases_since(concluded)
         starts = [time for time, _, phase in phases if phase.matching == "continuous"]
         since = concluded if self.is_open(phases[0][1]) else starts[0] if starts else None
-        return (
-            minutes is not None
-            and since is not None
-            and self.ledger.context.time > since + minutes * 60 * SECOND
-        )
+        if minutes is None or since is None:
+            return False
+        return self.ledger.context.time > since + minutes * 60 * SECOND

@@ -40,9 +40,8 @@ class OrderBookBoard(Board):
         self._check_price(terms)
         ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, False)
         order = ledger.accept(terms)
-        order.dormant = (
-            terms.time_in_force == "pre_close" and "activate_pre_close" not in self.phase.actions
-        )
+        if terms.time_in_force == "pre_close":
+            order.dormant = "activate_pre_close" not in self.phase.actions
         self._place(order, terms.minimum_fill)
 
     def amend(self, order: Order, terms: Terms) -> None:
@@ -121,9 +120,8 @@ class OrderBookBoard(Board):
         if not self.awaits_auction:
             return None
         policy = self.ledger.context.rules.policies.auction_price
-        return auction.equilibrium(
-            self.book.bids, self.book.asks, policy, self._auction_reference()
-        )
+        reference = self._auction_reference()
+        return auction.equilibrium(self.book.bids, self.book.asks, policy, reference)
 
     def imbalance(self) -> int:
         """At the indicative price, or with none over the whole book."""
@@ -204,9 +202,8 @@ class OrderBookBoard(Board):
         refills: list[Order] = []
         if found is not None:
             policy = ledger.context.rules.policies.auction_allocation
-            for buy, sell, quantity in allocation.pair_off(
-                book.bids, book.asks, found, policy, ledger.lot
-            ):
+            pairs = allocation.pair_off(book.bids, book.asks, found, policy, ledger.lot)
+            for buy, sell, quantity in pairs:
                 ledger.trade(buy, sell, found.price, quantity, self.kind)
                 for order in (buy, sell):
                     shrink(order, quantity, quantity)

@@ -6,7 +6,6 @@ from exchange.core.boards.board import BlockBoard, levels_of, limit_price
 from exchange.core.commands import ExtendAon
 from exchange.core.ledger import Ledger
 from exchange.core.order import Level, Order
-from exchange.core.permissions import permissions_needed
 from exchange.core.records import BoardState, Parcel
 from exchange.core.terms import Terms
 from exchange.reference.calendar import SECOND
@@ -45,8 +44,7 @@ class TwoSidedBlockBoard(BlockBoard):
         self._end_all("the exchange has withdrawn the block")
 
     def enter(self, terms: Terms) -> None:
-        for permission in permissions_needed(terms):
-            self.check_offered(permission)
+        self.check_terms_offered(terms)
         parcel, standing = self.parcel, self.orders.get(terms.side)
         if parcel is None or not parcel.closing:
             self.check_phase("limit")
@@ -54,7 +52,7 @@ class TwoSidedBlockBoard(BlockBoard):
             self._check_initial(terms)
         else:
             self._check_bid(parcel, terms)
-        self._check_cover(terms, standing)
+        self.check_cover_in_place_of(terms, standing)
         if parcel is not None and standing is not None:
             parcel.bettered = terms.side
             parcel.bidders.append(terms.broker)
@@ -80,11 +78,8 @@ class TwoSidedBlockBoard(BlockBoard):
 
     def enter_phase(self) -> None:
         parcel, context = self.parcel, self.ledger.context
-        if (
-            parcel is not None
-            and "expire" in self.phase.actions
-            and context.day_number >= parcel.last_day
-        ):
+        closes = "expire" in self.phase.actions
+        if parcel is not None and closes and context.day_number >= parcel.last_day:
             parcel.closing = context.time + parcel.extra_minutes * 60 * SECOND
             for order in self.orders.values():
                 self.ledger.set_deadline(order, parcel.closing)
@@ -99,10 +94,8 @@ class TwoSidedBlockBoard(BlockBoard):
             return
         buy, sell = self.orders["buy"], self.orders["sell"]
         self.parcel = None
-        floor = (
-            ledger.context.accounts[buy.terms.account].house
-            and buy.terms.broker == sell.terms.broker
-        )
+        house = ledger.context.accounts[buy.terms.account].house
+        floor = house and buy.terms.broker == sell.terms.broker
         if parcel.bettered is None and floor:  # Rule 7.2.1(3)
             self._end_all("nobody bettered the seller's minimum bid")
             return
@@ -123,18 +116,6 @@ class TwoSidedBlockBoard(BlockBoard):
     def load(self, state: BoardState) -> None:
         self.parcel = cast(Parcel, state)
 
-    def _check_cover(self, terms: Terms, beaten: Order | None) -> None:
-        """What the beaten order has set aside is free for the one that replaces it."""
-        self._set_aside(beaten, -1)
-        try:
-            self.ledger.check_cover(terms.account, terms.side == "buy", terms.quantity, True)
-        finally:
-            self._set_aside(beaten, 1)
-
-    def _set_aside(self, order: Order | None, sign: int) -> None:
-        if order is not None:
-            self.ledger.depository.commit(order.holding, order.buying, sign * order.leaves)
-
     def _check_initial(self, terms: Terms) -> None:
         value, least = limit_price(terms) * terms.quantity, to_units(self._rules().value_above)
         days = self.ledger.context.market_days[: self._rules().market_days]
@@ -144,46 +125,36 @@ class TwoSidedBlockBoard(BlockBoard):
         if terms.contra_broker is None:
             cause = "the first bid and offer name their contra broker, with PartyRole(452) 17"
             raise self.refusal("ATTRIBUTE", cause, "aon_contra")
-        if terms.contra_broker not in self.ledger.context.reference.session_brokers.values():
-            raise self.refusal("ACCOUNT", f"there is no broker {terms.contra_broker}", self.name)
+        self.check_broker_known(terms.contra_broker)
         if terms.expire_date is not None and terms.expire_date not in days:
             cause = f"the block must conclude on a market day from {days[0]} to {days[-1]}"
             raise self.refusal("ATTRIBUTE", cause, "aon_duration")
         for first in [order.terms for order in self.orders.values()]:
             if first.quantity != terms.quantity:
-                raise self.refusal(
-                    "PARCEL", f"the block is of {first.quantity}, not {terms.quantity}", self.name
-                )
+                cause = f"the block is of {first.quantity}, not {terms.quantity}"
+                raise self.refusal("PARCEL", cause, self.name)
             facing = (first.broker, first.contra_broker) == (terms.contra_broker, terms.broker)
             if first.side == terms.side or first.price != terms.price or not facing:
                 cause = "a first order is waiting for its own contra broker, at its own price"
                 raise self.refusal("ELIGIBILITY", cause, "aon_contra")
 
     def _check_bid(self, parcel: Parcel, terms: Terms) -> None:
-        context, standing, cut_off = (
-            self.ledger.context,
-            self.orders[terms.side].terms,
-            self._rules().cut_off,
-        )
+        context = self.ledger.context
+        standing = self.orders[terms.side].terms
+        cut_off = self._rules().cut_off
         price, to_beat = limit_price(terms), limit_price(standing)
         if terms.quantity != standing.quantity:
-            raise self.refusal(
-                "PARCEL", f"the block is of {standing.quantity}, not {terms.quantity}", self.name
-            )
+            cause = f"the block is of {standing.quantity}, not {terms.quantity}"
+            raise self.refusal("PARCEL", cause, self.name)
         if parcel.bettered not in (None, terms.side):
-            raise self.refusal(
-                "ATTRIBUTE", f"only the {parcel.bettered} side can be bettered", "aon_contra"
-            )
+            cause = f"only the {parcel.bettered} side can be bettered"
+            raise self.refusal("ATTRIBUTE", cause, "aon_contra")
         if terms.account == standing.account:
-            raise self.refusal(
-                "ELIGIBILITY", f"{terms.account} cannot better its own order", "aon_contra"
-            )
+            cause = f"{terms.account} cannot better its own order"
+            raise self.refusal("ELIGIBILITY", cause, "aon_contra")
         if price <= to_beat if terms.side == "buy" else price >= to_beat:
-            raise self.refusal(
-                "BAND",
-                f"{price_text(price)} is not better than {price_text(to_beat)}",
-                "aon_contra",
-            )
+            cause = f"{price_text(price)} is not better than {price_text(to_beat)}"
+            raise self.refusal("BAND", cause, "aon_contra")
         late = context.day_number == parcel.last_day and context.time > context.today_at(cut_off)
         if late and terms.broker not in parcel.bidders:
             cause = f"{terms.broker} made no bid by {cut_off} on the last day"
@@ -192,12 +163,11 @@ class TwoSidedBlockBoard(BlockBoard):
     def _open(self, second: Order) -> None:
         """The seller's ExpireDate is the day of conclusion; without one it is the last allowed."""
         context, chosen = self.ledger.context, self.orders["sell"].terms.expire_date
-        ahead = (
-            self._rules().market_days - 1 if chosen is None else context.market_days.index(chosen)
-        )
-        self.parcel = Parcel(
-            context.day_number + ahead, [o.terms.broker for o in self.orders.values()]
-        )
+        ahead = self._rules().market_days - 1
+        if chosen is not None:
+            ahead = context.market_days.index(chosen)
+        bidders = [order.terms.broker for order in self.orders.values()]
+        self.parcel = Parcel(context.day_number + ahead, bidders)
         deal = f"{second.leaves} {self.ledger.symbol} at {price_text(limit_price(second.terms))}"
         self._announce("opened", f"{deal}; concludes on {context.market_days[ahead]}.")
 
@@ -211,9 +181,8 @@ class TwoSidedBlockBoard(BlockBoard):
 
     def _parcel(self) -> Parcel:
         if self.parcel is None:
-            raise self.refusal(
-                "ELIGIBILITY", f"there is no block in {self.ledger.symbol}", self.name
-            )
+            cause = f"there is no block in {self.ledger.symbol}"
+            raise self.refusal("ELIGIBILITY", cause, self.name)
         return self.parcel
 
     def _rules(self) -> TwoSidedBlockRules:

@@ -5,8 +5,8 @@ from typing import Literal
 from exchange.core.events import RuleError
 from exchange.fix.codec import frame
 from exchange.fix.link import Resend
-from exchange.gateway.asyncio_engine import AsyncioEngine
-from exchange.gateway.engine import Engine
+from exchange.gateway.engines.asyncio_engine import AsyncioEngine
+from exchange.gateway.engines.engine import Engine
 from exchange.gateway.peer import Peer
 
 Fault = Literal[

@@ -18,9 +18,8 @@ from exchange.reference.rulebook import Rulebook
 def find_listing(market: Market, symbol: str) -> Listing:
     listing = market.listings.get(symbol)
     if listing is None:
-        raise RuleError(
-            "SYMBOL", f"{symbol} is not listed{market.context.rules.cite('validation')}"
-        )
+        cause = f"{symbol} is not listed{market.context.rules.cite('validation')}"
+        raise RuleError("SYMBOL", cause)
     return listing
 
 

@@ -8,7 +8,7 @@ from exchange.core.events import RuleError
 from exchange.core.market import Market
 from exchange.fix.message import Fields, Message
 from exchange.fix.timestamps import parse_date
-from exchange.gateway import translation, validation
+from exchange.gateway.entry import translation, validation
 from exchange.gateway.peer import Peer
 
 REPO: Final = "REPO"
@@ -76,21 +76,25 @@ def _repo_entry(market: Market, peer: Peer, message: Message, report_id: str) ->
             _amount(side, 922, "the repurchase price in EndCash(922)"),
             _amount(message, 236, "the interest rate in Yield(236)"),
         )
+    account = validation.check_account(listing.context, side.get(1), broker).account
+    repo_id = replaces = None
+    if purpose != "purchase":
+        repo_id = _needed(message, 527, "the repo's ID in SecondaryExecID(527)")
+    if action == _REPLACE:
+        replaces = _needed(message, 572, "TradeReportRefID(572)")
     return EnterRepo(
-        peer.comp_id,
-        report_id,
-        broker,
-        validation.check_account(listing.context, side.get(1), broker).account,
-        lends,
-        contra,
-        purpose,
-        terms,
-        None
-        if purpose == "purchase"
-        else _needed(message, 527, "the repo's ID in SecondaryExecID(527)"),
-        message.get(880),
-        _needed(message, 572, "TradeReportRefID(572)") if action == _REPLACE else None,
-        side.get(58),
+        session=peer.comp_id,
+        client_id=report_id,
+        broker=broker,
+        account=account,
+        lends=lends,
+        contra_broker=contra,
+        purpose=purpose,
+        terms=terms,
+        repo_id=repo_id,
+        deal=message.get(880),
+        replaces=replaces,
+        agreement=side.get(58),
     )
 
 

@@ -9,7 +9,7 @@ from exchange.fix.link import Resend
 from exchange.fix.resend import Resender
 from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.archive import read_sent
-from exchange.gateway.engine import Host
+from exchange.gateway.engines.engine import Host
 from exchange.gateway.peer import Peer
 from exchange.journal.frames import JournalError
 from exchange.log import log
@@ -67,7 +67,7 @@ class Outlet:
 
     def take_back(self) -> None:
         """What has not been written counts as undelivered again."""
-        data = b"".join(item for item in self._waiting if isinstance(item, bytes))
+        data = b"".join([item for item in self._waiting if isinstance(item, bytes)])
         numbers = [int(number) for number in re.findall(rb"\x0156=[^\x01]*\x0134=(\d+)", data)]
         if numbers:
             self._peer.session.undelivered.append((numbers[0], numbers[-1]))

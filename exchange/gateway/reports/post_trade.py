@@ -10,10 +10,10 @@ from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
 from exchange.fix.timestamps import date_text
-from exchange.gateway.execution_report import trade_id
 from exchange.gateway.peer import Peer
-from exchange.gateway.reporter import Reporter, echo
-from exchange.gateway.trade_reports import trade_body
+from exchange.gateway.reports.execution_report import trade_id
+from exchange.gateway.reports.reporter import Reporter, echo
+from exchange.gateway.reports.trade_reports import trade_body
 from exchange.reference.prices import price_text
 
 _NO_SYMBOL: Final = "[N/A]"

@@ -24,9 +24,9 @@ from exchange.fix.codec import BEGIN_STRING, GarbledError, split_frames
 from exchange.fix.link import Link, Resend
 from exchange.fix.message import parse
 from exchange.fix.resend import Sent
-from exchange.gateway.engine import STOPPING, Host, Release, read_undelivered, send_anew
+from exchange.gateway.engines.engine import STOPPING, Host, Release, read_undelivered, send_anew
+from exchange.gateway.engines.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.gateway import ORDER_FLOW
-from exchange.gateway.passwords import WRONG_PASSWORD, password_matches
 from exchange.gateway.peer import Peer
 from exchange.log import log
 

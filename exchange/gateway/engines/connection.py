@@ -9,9 +9,9 @@ from exchange.fix.codec import GarbledError, TooLongError
 from exchange.fix.link import Link
 from exchange.fix.message import Message, parse
 from exchange.fix.session import logon_fault
-from exchange.gateway.engine import Host, Release, read_undelivered, send_anew
-from exchange.gateway.outlet import Outlet
-from exchange.gateway.passwords import WRONG_CERTIFICATE, WRONG_PASSWORD, Doorkeeper
+from exchange.gateway.engines.engine import Host, Release, read_undelivered, send_anew
+from exchange.gateway.engines.outlet import Outlet
+from exchange.gateway.engines.passwords import WRONG_CERTIFICATE, WRONG_PASSWORD, Doorkeeper
 from exchange.gateway.peer import Peer
 from exchange.log import log
 
@@ -26,7 +26,9 @@ _SHORTEST_MESSAGE = 20
 UNREADABLE = "a reset would lose reports that the venue cannot read now; call its operator"
 
 
-class Connection(asyncio.Protocol):
+class Connection:
+    """An `asyncio.Protocol` in all but name: a compiled class cannot inherit from that."""
+
     def __init__(
         self,
         host: Host,
@@ -85,6 +87,9 @@ class Connection(asyncio.Protocol):
         else:
             self._outlet.abandon()
             self._ask_for_turn()
+
+    def eof_received(self) -> None:
+        """The transport then closes."""
 
     def pause_writing(self) -> None:
         self._writable.clear()

@@ -8,7 +8,8 @@ from exchange.core.eligibility import check_eligible
 from exchange.core.listing import Listing
 from exchange.core.terms import Terms
 from exchange.fix.message import Message
-from exchange.gateway import debt, translation, validation
+from exchange.gateway import debt
+from exchange.gateway.entry import translation, validation
 from exchange.gateway.peer import Peer
 
 

@@ -12,7 +12,7 @@ from exchange.core.events import RuleError
 from exchange.core.listing import Listing
 from exchange.fix.message import Message
 from exchange.fix.timestamps import parse_timestamp
-from exchange.gateway import translation, validation
+from exchange.gateway.entry import translation, validation
 from exchange.gateway.peer import Peer
 from exchange.gateway.vocabulary import SIDES
 from exchange.reference.rulebook import DirectRules
@@ -39,17 +39,21 @@ def read_cross(listing: Listing, peer: Peer, message: Message, first_order_id: i
         account = validation.check_account(context, fields.get(1), broker)
         check_eligible(listing.ledger.security, account, context.rules)
         quantity = validation.check_quantity(listing, translation.read_quantity(fields, 38))
-        party = (
-            peer.comp_id,
-            fields[11],
-            first_order_id + len(orders),
-            broker,
-            account.account,
+        order = NewOrder(
+            symbol=listing.symbol,
+            session=peer.comp_id,
+            client_id=fields[11],
+            order_id=first_order_id + len(orders),
+            broker=broker,
+            account=account.account,
+            board=board.name,
+            side=side,
+            quantity=quantity,
+            order_type="limit",
+            price=price,
+            cross_id=message[548],
         )
-        deal = (board.name, side, quantity)
-        orders.append(
-            NewOrder(listing.symbol, *party, *deal, "limit", price, cross_id=message[548])
-        )
+        orders.append(order)
     buy, sell = orders
     if buy.quantity != sell.quantity:
         raise RuleError("LOT", f"the sides differ: {buy.quantity} and {sell.quantity}")
@@ -66,9 +70,8 @@ def manual_trade(
         raise RuleError("ATTRIBUTE", cause + context.rules.cite(sell.board))
     accounts = [account for account in context.accounts.values() if account.broker == contra]
     if contra not in buyers or not accounts:
-        raise RuleError(
-            "ACCOUNT", f"there is no broker {contra} with a trading session and an account"
-        )
+        cause = f"there is no broker {contra} with a trading session and an account"
+        raise RuleError("ACCOUNT", cause)
     if contra in context.reference.revisions.blocked:
         raise RuleError("ELIGIBILITY", f"the exchange has blocked {contra}")
     account = ([account for account in accounts if account.house] or accounts)[0]
@@ -88,16 +91,12 @@ def manual_trade(
 
 def _cross_board(listing: Listing, message: Message) -> Board:
     named = translation.read_board(message)
+    unnamed = named in (None, listing.context.default_board)
     for board in listing.boards.values():
-        if entered_by(board) == "one_broker" and named in (
-            None,
-            listing.context.default_board,
-            board.name,
-        ):
+        if entered_by(board) == "one_broker" and (unnamed or named == board.name):
             return board
-    raise RuleError(
-        "ATTRIBUTE", f"this rulebook has no {f'{named} ' if named else ''}board for a NewOrderCross"
-    )
+    which = f"{named} board" if named else "board"
+    raise RuleError("ATTRIBUTE", f"this rulebook has no {which} for a NewOrderCross")
 
 
 def _concluded(message: Message) -> int:

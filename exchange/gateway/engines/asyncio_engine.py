@@ -3,11 +3,12 @@
 import asyncio
 import socket
 import ssl
+from typing import Any
 
 from exchange.fix.link import Link, with_news
-from exchange.gateway.connection import LOGON_TIMEOUT, Connection
-from exchange.gateway.engine import STOPPING, Host, Release
-from exchange.gateway.passwords import Doorkeeper
+from exchange.gateway.engines.connection import LOGON_TIMEOUT, Connection
+from exchange.gateway.engines.engine import STOPPING, Host, Release
+from exchange.gateway.engines.passwords import Doorkeeper
 
 
 class AsyncioEngine:
@@ -21,8 +22,12 @@ class AsyncioEngine:
 
     async def start(self, listener: socket.socket) -> None:
         doorkeeper = Doorkeeper()
+
+        def accept() -> Any:
+            return Connection(self._host, self._sockets, self._active, doorkeeper)
+
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._host, self._sockets, self._active, doorkeeper),
+            accept,
             sock=listener,
             backlog=1024,
             ssl=self._tls,

@@ -9,9 +9,9 @@ from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
 from exchange.fix.timestamps import date_text
-from exchange.gateway.order_entry import read_selection
+from exchange.gateway.entry.order_entry import read_selection
 from exchange.gateway.peer import NO_ORDER, Peer
-from exchange.gateway.reporter import Reporter, echo
+from exchange.gateway.reports.reporter import Reporter, echo
 from exchange.gateway.vocabulary import BUSINESS_OTHER, SECURITY_TYPES
 
 _SECURITIES_PER_MESSAGE: Final = 100

@@ -16,11 +16,11 @@ from exchange.fix.codec import field, text_field
 from exchange.fix.message import Fields
 from exchange.fix.timestamps import timestamp_text
 from exchange.gateway.debt import debt_fields
-from exchange.gateway.execution_report import ReportWriter, fill_id, order_status
-from exchange.gateway.order_entry import Request
+from exchange.gateway.entry.order_entry import Request
+from exchange.gateway.entry.trade_entry import TRANSACTIONS
 from exchange.gateway.peer import Peer, Peers
-from exchange.gateway.trade_entry import TRANSACTIONS
-from exchange.gateway.trade_reports import cancellation_body, repo_body
+from exchange.gateway.reports.execution_report import ReportWriter, fill_id, order_status
+from exchange.gateway.reports.trade_reports import cancellation_body, repo_body
 from exchange.gateway.vocabulary import REFUSALS
 from exchange.log import log
 

@@ -13,9 +13,9 @@ from exchange.core.order import Level
 from exchange.core.statistics import Trade
 from exchange.fix.codec import SharedFields, field
 from exchange.fix.timestamps import timestamp_text
-from exchange.gateway.depth import Depth
-from exchange.gateway.execution_report import trade_id
+from exchange.gateway.market_data.depth import Depth
 from exchange.gateway.peer import Peer
+from exchange.gateway.reports.execution_report import trade_id
 from exchange.reference.prices import price_text
 
 BID: Final = "0"

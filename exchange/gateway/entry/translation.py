@@ -39,9 +39,9 @@ def read_order_type(message: Message, rules: Rulebook) -> OrderType:
     if instructions is not None and not INSTRUCTIONS.issuperset(instructions.split(" ")):
         cause = f"ExecInst(18) {instructions} is not offered{rules.cite('order_types')}"
         raise RuleError("ATTRIBUTE", cause)
-    return (
-        "special_limit" if order_type == "enhanced_limit" and message.get(59) == "3" else order_type
-    )
+    if order_type == "enhanced_limit" and message.get(59) == "3":
+        return "special_limit"
+    return order_type
 
 
 def read_quantity(message: Fields, tag: int) -> int | None:
@@ -73,10 +73,8 @@ def fit_price(message: Message, tag: int, price: int | None, wanted: bool) -> in
     if price == 0:
         return None
     name = "Price(44)" if tag == 44 else "StopPx(99)"
-    raise RuleError(
-        "ATTRIBUTE",
-        f"OrdType(40) {message[40]} {'needs a' if wanted else 'takes no'} {name}",
-    )
+    cause = f"OrdType(40) {message[40]} {'needs a' if wanted else 'takes no'} {name}"
+    raise RuleError("ATTRIBUTE", cause)
 
 
 def read_lifetime(

@@ -23,10 +23,10 @@ from exchange.core.listing import Listing
 from exchange.core.market import Job, Market
 from exchange.core.terms import Terms, terms_of
 from exchange.fix.message import Message
-from exchange.gateway import crosses, translation, validation
-from exchange.gateway.orders import read_amendment, read_order
+from exchange.gateway.entry import crosses, translation, validation
+from exchange.gateway.entry.orders import read_amendment, read_order
+from exchange.gateway.entry.trade_entry import read_trade_report
 from exchange.gateway.peer import NO_ORDER, SET_ASIDE, Peer, Peers
-from exchange.gateway.trade_entry import read_trade_report
 
 FAILED: Final = "the venue failed while handling this message; call its operator"
 # A code for the journal alone. No broker sees it.

@@ -6,7 +6,7 @@ from typing import Final
 from exchange.core.market import Market
 from exchange.fix.codec import field, text_field
 from exchange.fix.message import Message
-from exchange.gateway.feed import ENTRY_TYPES, Feed, IndexFeed, SecurityFeed, Subscriber
+from exchange.gateway.market_data.feed import ENTRY_TYPES, Feed, IndexFeed, SecurityFeed, Subscriber
 from exchange.gateway.peer import Peer
 
 SUBSCRIBE: Final = "1"

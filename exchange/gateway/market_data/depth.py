@@ -23,7 +23,7 @@ class Depth:
                 deleted.append(self._deletion(before[at]))
                 at += 1
             known = at < len(before) and before[at].price == level.price
-            shown = before[at] if known else Level(level.price)
+            shown = before[at] if known else Level(level.price, level.run)
             if shown.shown != level.shown or shown.count != level.count:
                 shown.shown, shown.count = level.shown, level.count
                 changed.append(f"279={'1' if known else '0'}\x01{self._naming}{_fields(level)}")

@@ -8,8 +8,8 @@ from exchange.core.statistics import Trade
 from exchange.fix.codec import field, text_field
 from exchange.fix.timestamps import date_text, timestamp_text
 from exchange.gateway.debt import trade_money, yield_field
-from exchange.gateway.execution_report import contra_party, fill_id, trade_id
-from exchange.gateway.trade_entry import REPO, REPO_PURPOSES
+from exchange.gateway.entry.trade_entry import REPO, REPO_PURPOSES
+from exchange.gateway.reports.execution_report import contra_party, fill_id, trade_id
 from exchange.reference.prices import divide_half_up, price_text
 
 _STAGES: Final = {"asked": 1, "agreed": 2, "declined": 3}
@@ -18,9 +18,8 @@ _PURPOSE_CODES: Final = {purpose: code for code, purpose in REPO_PURPOSES.items(
 
 def trade_body(listing: Listing, trade: Trade, buying: bool, text: str | None = None) -> str:
     """One side of a trade. It names the contra broker, with whom it settles, but not its client."""
-    own, other = (
-        (trade.buy.terms, trade.sell.terms) if buying else (trade.sell.terms, trade.buy.terms)
-    )
+    own = (trade.buy if buying else trade.sell).terms
+    other = (trade.sell if buying else trade.buy).terms
     undone = trade.status in ("cancelled", "failed")
     return (
         f"{field(828, 4 if trade.late else None)}150={'H' if undone else 'F'}\x01"
@@ -43,23 +42,20 @@ def cancellation_body(listing: Listing, notice: CancellationNotice) -> str:
 
 def repo_body(notice: RepoNotice, time: str) -> str:
     entry, terms, matched = notice.entry, notice.terms, notice.repo_id is not None
-    amounts = [
-        field(tag, None if amount is None else price_text(amount))
-        for tag, amount in (
-            (236, terms.rate),
-            (921, terms.purchase_price),
-            (922, terms.repurchase_price),
-        )
-    ]
     end = None if terms.repurchase_date is None else date_text(terms.repurchase_date)
     unit_price = price_text(divide_half_up(terms.purchase_price or 0, terms.quantity))
     return (
         f"487={0 if matched else 1}\x01856={_PURPOSE_CODES[entry.purpose]}\x01"
         f"572={entry.client_id}\x01"
         f"{field(880, entry.deal)}{field(527, notice.repo_id)}570=N\x0155={terms.symbol}\x01"
-        f"{field(917, end)}{amounts[0]}32={terms.quantity}\x0131={unit_price}\x01"
+        f"{field(917, end)}{_amount(236, terms.rate)}32={terms.quantity}\x0131={unit_price}\x01"
         f"75={date_text(terms.start_date)}\x0160={time}\x01573={0 if matched else 1}\x01"
         f"552=1\x0154={1 if entry.lends else 2}\x0137={notice.repo_id or 'NONE'}\x01"
-        f"{contra_party(entry.contra_broker)}1={entry.account}\x01336={REPO}\x01{amounts[1]}{amounts[2]}"
+        f"{contra_party(entry.contra_broker)}1={entry.account}\x01336={REPO}\x01"
+        f"{_amount(921, terms.purchase_price)}{_amount(922, terms.repurchase_price)}"
         + text_field(58, f"{notice.code}: {notice.text}")
     )
+
+
+def _amount(tag: int, amount: int | None) -> str:
+    return field(tag, None if amount is None else price_text(amount))

@@ -1,0 +1,1 @@
+"""The two FIX engines: sockets, logons and sending."""

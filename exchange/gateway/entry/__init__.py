@@ -1,0 +1,1 @@
+"""Brokers' requests, validated and made into commands."""

@@ -1,0 +1,1 @@
+"""What the whole market is told: books, trades, figures and statuses."""

@@ -1,0 +1,1 @@
+"""What a broker is told about its own orders, trades and holdings."""
