@@ -13,6 +13,8 @@ from exchange.core.market import Job
 
 
 class Digest:
+    """Takes what the journal needs from finished jobs, so that they can be let go."""
+
     def __init__(self) -> None:
         self.commands: list[Command] = []
         self._figures: list[object] = []
