@@ -14,6 +14,7 @@ HOT_PATH = [
     "fix/*.py",
     "gateway/**/*.py",
     "reference/prices.py",
+    "venue/bell.py",
     "venue/committer.py",
     "venue/sequencer.py",
 ]

@@ -64,12 +64,14 @@ class FileJournal:
 
     async def append(self, batch: bytes) -> int:
         position, data = self._segment << _OFFSET_BITS | self._size, frames.frame(batch)
-        with self._explaining("write"):
+        try:
             _write_all(self._file, data)
             if len(data) < SMALL_BATCH and self._usual_sync < _QUICK_SYNC:
                 self._timed_sync()
             else:
                 await asyncio.wrap_future(self._worker.submit(self._timed_sync))
+        except OSError as error:  # Not through `_explaining`, which a lone order would feel.
+            raise self._failure("write", error) from error
         self._size += len(data)
         return position
 
@@ -158,8 +160,11 @@ class FileJournal:
         try:
             yield
         except OSError as error:
-            place = error.filename or self._folder
-            raise JournalError(f"cannot {verb} the journal in {place}: {error.strerror}") from error
+            raise self._failure(verb, error) from error
+
+    def _failure(self, verb: str, error: OSError) -> JournalError:
+        place = error.filename or self._folder
+        return JournalError(f"cannot {verb} the journal in {place}: {error.strerror}")
 
 
 def _lock(folder: Path) -> int:

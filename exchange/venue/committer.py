@@ -6,6 +6,7 @@ import time
 from exchange.gateway.engines.engine import Release
 from exchange.gateway.gateway import Gateway
 from exchange.journal.interface import Journal
+from exchange.venue.bell import Bell
 from exchange.venue.meters import Meters
 from exchange.venue.records import Turn, encode_batch
 
@@ -17,7 +18,7 @@ class Committer:
         self._gateway = gateway
         self._turns: list[Turn] = []
         self._releases: list[Release] = []
-        self._wake = asyncio.Event()
+        self._bell = Bell()
         self.backlog = self.day_position = 0
         # When the venue took up the first turn that is waiting.
         self._since = 0.0
@@ -30,7 +31,7 @@ class Committer:
             self.backlog += len(turn.commands) + 1
         self._releases += releases
         if turn is not None or releases:
-            self._wake.set()
+            self._bell.ring()
 
     def durable(self) -> asyncio.Future[None]:
         """Done once all that has been added so far is durable and released."""
@@ -41,8 +42,8 @@ class Committer:
     async def run(self) -> None:
         """Ends only by a JournalError, having released nothing of the batch that failed."""
         while True:
-            await self._wake.wait()
-            self._wake.clear()
+            if not (self._turns or self._releases):
+                await self._bell.wait()
             turns, releases = self._turns, self._releases
             self._turns, self._releases, self.backlog = [], [], 0
             if turns:

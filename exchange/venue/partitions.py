@@ -26,8 +26,9 @@ class PartitionQueues:
             awaited = []
             for queue, share in zip(self._queues, self._market.share_out(batch), strict=True):
                 if share:
-                    awaited.append(asyncio.Future[None]())
-                    queue.put_nowait((share, time, awaited[-1]))
+                    done: asyncio.Future[None] = asyncio.Future()
+                    queue.put_nowait((share, time, done))
+                    awaited.append(done)
             for done in awaited:
                 await done
             self._market.gather(batch)

@@ -33,6 +33,7 @@ from exchange.journal.interface import Journal
 from exchange.log import log
 from exchange.reference.calendar import SECOND
 from exchange.reference.records import Reference, Revisions
+from exchange.venue.bell import Bell
 from exchange.venue.clock import Clock, real_time
 from exchange.venue.committer import Committer
 from exchange.venue.meters import Meters
@@ -42,7 +43,9 @@ from exchange.venue.schedule import Due, Schedule
 
 # Matching waits for the disk once this many commands are not yet durable.
 _MAX_BACKLOG: Final = 20_000
+# A turn ends with a write to each of its connections, so with many of them it runs longer.
 _COMMANDS_PER_TURN: Final = 200
+_COMMANDS_PER_CONNECTION: Final = 5
 # Few enough to stay in the processor's cache from parsing to reporting.
 _COMMANDS_AT_ONCE: Final = 50
 # While more input waits, market data is merged over this many commands.
@@ -78,16 +81,14 @@ class Sequencer:
         self.journal = journal
         self._daily_reset = daily_reset
         self._inbox: deque[Work] = deque()
-        self._idle: asyncio.Future[None] | None = None
+        self._bell = Bell()
         self._finished = Digest()
         self._next_step: Due | None = None
         self._snapshot_due = False
 
     def submit(self, work: Work) -> None:
         self._inbox.append(work)
-        if self._idle is not None and not self._idle.done():
-            self._idle.set_result(None)
-            self._idle = None
+        self._bell.ring()
 
     def waiting(self) -> int:
         return len(self._inbox)
@@ -113,8 +114,7 @@ class Sequencer:
     async def run(self) -> None:
         while True:
             if not self._inbox:
-                idle = self._idle = asyncio.Future()
-                await idle
+                await self._bell.wait()
             await self._take_turn()
             if self.committer.backlog > _MAX_BACKLOG:
                 await self.committer.durable()
@@ -275,18 +275,19 @@ class Sequencer:
         inbox = self._inbox
         self.read_real_time()
         await self.advance(self.clock.now())
+        most = max(_COMMANDS_PER_TURN, _COMMANDS_PER_CONNECTION * len(inbox))
         # A busy connection queues up again at once, and so can fill a turn by itself.
         for _ in range(len(inbox) + _COMMANDS_PER_TURN // _COMMANDS_AT_ONCE):
-            if not inbox or self._is_turn_full():
+            if not inbox or self._commands_in_turn() >= most:
                 break
             if len(self.gateway.jobs) >= _COMMANDS_AT_ONCE:
                 await self.settle(more_to_come=True)
             await inbox.popleft()()
-        pressed = self._is_turn_full() and bool(inbox)
+        pressed = self._commands_in_turn() >= most and bool(inbox)
         await self._end_turn(pressed and self.gateway.unpublished < _MOST_UNPUBLISHED)
 
-    def _is_turn_full(self) -> bool:
-        return len(self.gateway.jobs) + len(self._finished.commands) >= _COMMANDS_PER_TURN
+    def _commands_in_turn(self) -> int:
+        return len(self.gateway.jobs) + len(self._finished.commands)
 
     async def _end_turn(self, more_to_come: bool = False) -> None:
         await self.settle(more_to_come)
