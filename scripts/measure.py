@@ -1,22 +1,25 @@
 """The figures of docs/performance.md that `exchange bench` does not give.
 
-Usage: .venv/bin/python -P scripts/measure.py core LOBSTER_FILE | book | memory | restart | days
+Usage: .venv/bin/python -P scripts/measure.py core FILE | book | memory | restart | days | floor
 """
 
 import gc
 import os
 import signal
+import socket
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from exchange.cli.bench import serving
+from exchange.cli.bench import bare_syncs, serving
 from exchange.cli.serve import GC_THRESHOLDS
 from exchange.core.commands import AmendOrder, CancelOrder, Command, Configure, NewOrder, Side
 from exchange.core.market import Market
+from exchange.journal.file import sync
 from exchange.reference.folder import load_folder
 from exchange.reference.prices import SCALE
 from exchange.testing import lobster
@@ -150,6 +153,25 @@ def days() -> None:
         print("MiB")
 
 
+def floor() -> None:
+    """The bench's client against a server that only appends, syncs and answers."""
+    with TemporaryDirectory() as name, socket.create_server(("127.0.0.1", 0)) as server:
+        if os.fork() == 0:
+            link = server.accept()[0]
+            with Path(name, "journal").open("ab", buffering=0) as file:
+                while link.recv(4096):
+                    file.write(b"x" * 400)
+                    sync(file.fileno())
+                    link.send(b"x" * 200 + b"\x01150=0\x01x\x0110=")
+            os._exit(0)
+        line, ratios = Line(server.getsockname()[1], "B"), []
+        for number in range(7):
+            bare = median(bare_syncs(Path(name, str(number)), 2000))
+            ratios.append(median(drive([line], [], 2000, 1)[1]) / bare)
+        line.socket.close()
+    print(f"{median(ratios):.1f} times a bare sync, the median of 7 runs")
+
+
 def bench_folder(folder: Path) -> Path:
     listed: dict[str, Any] = {symbol: {"previous_close": REFERENCE_PRICE} for symbol in SYMBOLS}
     Declaration(rules=UNLIMITED, securities=listed, sessions={"B": {}}).write(folder)
@@ -166,7 +188,7 @@ def resident(process: str) -> int:
 
 if __name__ == "__main__":
     gc.set_threshold(*GC_THRESHOLDS)
-    known: list[Callable[..., None]] = [core, book, memory, restart, days]
+    known: list[Callable[..., None]] = [core, book, memory, restart, days, floor]
     measures = {measure.__name__: measure for measure in known}
     if len(sys.argv) < 2 or sys.argv[1] not in measures:
         sys.exit(__doc__)

@@ -59,7 +59,7 @@ def run_bench(
         print(f"{brokers} brokers and {subscribers} subscribers; {engine} engine, {build} build")
         print(f"{'':<28}{'median':>9}{'99%':>9}{'worst':>9}  (ms)")
         samples = min(count, _SAMPLES)
-        bare = _show("A bare append and sync", _bare_syncs(folder / "bare", samples), None)
+        bare = _show("A bare append and sync", bare_syncs(folder / "bare", samples), None)
         _show("One request in flight", drive(lines, listeners, samples, 1)[1], bare)
         peak = drive(lines, listeners, count, _IN_FLIGHT)[0]
         pace = rate or round(peak / 2)
@@ -102,7 +102,7 @@ def _watch(url: str, token: str, closed: threading.Event) -> None:
                 call_api(url, token, "GET", path)
 
 
-def _bare_syncs(path: Path, count: int) -> list[float]:
+def bare_syncs(path: Path, count: int) -> list[float]:
     times = []
     with path.open("ab", buffering=0) as file:
         for _ in range(count):

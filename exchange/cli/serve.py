@@ -118,7 +118,7 @@ async def running(
             open_venue(venue, folder, options, fix),
             serve_http(make_app(venue, access), http, http_tls),
         ):
-            # Orders live long and form no garbage cycles, so the collector has little to find.
+            # What the start has made will last, so the collector need not look at it again.
             gc.freeze()
             # The journal's thread would otherwise wait 5 ms for the interpreter, twice a sync.
             sys.setswitchinterval(0.0001)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-LENGTH: Final = 200
+LENGTH: Final = 100
 # Whether the message came in, and the message.
 Traced = tuple[bool, bytes | str]
 

@@ -14,7 +14,6 @@ from exchange.gateway.naming import meaning, name_of, readable, type_name
 from exchange.gateway.peer import Peer
 from exchange.operations.desk import Body, Desk
 
-_LATEST = 100
 _MOST_FIELDS = 200
 
 
@@ -58,7 +57,7 @@ class SessionRoutes(Desk):
 
     async def messages(self, comp_id: str) -> list[Decoded]:
         """Its latest 100 messages since the venue started, newest first."""
-        trace = await self._look(lambda: self._peer(comp_id).session.trace.latest()[-_LATEST:])
+        trace = await self._look(lambda: self._peer(comp_id).session.trace.latest())
         return [_decoded(inbound, text) for inbound, text in reversed(trace)]
 
     async def reset_session(self, comp_id: str) -> Session:

@@ -1,4 +1,4 @@
-"""Wakes one waiting task, at less cost to each turn than an `asyncio.Event`."""
+"""Wakes one waiting task. Unlike an `asyncio.Event`, it is compiled with the turn."""
 
 import asyncio
 
