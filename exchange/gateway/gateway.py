@@ -51,7 +51,7 @@ class Gateway:
         self.jobs = self._entry.jobs
         self._market_data = MarketData(market)
         self._statuses = Statuses(market)
-        # Securities whose market data is yet to be published, and how many jobs have changed them.
+        # Securities whose market data is yet to be published, and for how many jobs it has waited.
         self._changed: dict[str, None] = {}
         self.unpublished = 0
         enquiries = Enquiries(market, self.reporter)
@@ -146,8 +146,8 @@ class Gateway:
         if changed and self.market.context.rules.index is not None:
             changed[self.market.context.rules.index.symbol] = None
         self._statuses.publish_securities(changed)
-        if changed:
-            self._changed.update(changed)
+        self._changed.update(changed)
+        if self._changed:
             self.unpublished += len(jobs)
 
     def publish(self) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 from exchange.core.market import Job, Market, batches, work
 from exchange.core.partition import Partition
 
-# A partition's share of the jobs, their time, and where it says that it has finished.
-Batch = tuple[list[Job], int, asyncio.Future[None]]
+# A partition's share of the jobs, their time, and where it says how they went.
+Batch = tuple[list[Job], int, asyncio.Future[Exception | None]]
 
 
 class PartitionQueues:
@@ -26,11 +26,12 @@ class PartitionQueues:
             awaited = []
             for queue, share in zip(self._queues, self._market.share_out(batch), strict=True):
                 if share:
-                    done: asyncio.Future[None] = asyncio.Future()
+                    done: asyncio.Future[Exception | None] = asyncio.Future()
                     queue.put_nowait((share, time, done))
                     awaited.append(done)
             for done in awaited:
-                await done
+                if (failure := await done) is not None:
+                    raise failure
             self._market.gather(batch)
 
     async def _drain(self, partition: Partition, queue: asyncio.Queue[Batch]) -> None:
@@ -41,6 +42,6 @@ class PartitionQueues:
             try:
                 work(partition, jobs, time)
             except Exception as error:
-                done.set_exception(error)
+                done.set_result(error)  # A future refuses to raise a StopIteration.
             else:
                 done.set_result(None)

@@ -104,6 +104,19 @@ def test_a_burst_is_merged_but_every_trade_is_shown_and_the_last_update_comes_un
     check_kept_book(v)
 
 
+def test_a_flood_of_refused_orders_does_not_hold_back_an_update(venue):
+    v = venue()
+    sender = v["B1"]
+    v.ask("B1", "V", request("a"))
+    fields = "1=A1|54=1|38=1|40=2|44=99|60=20220307-04:30:00|"
+    symbols = ["ABC", *["NOPE"] * 3000]
+    orders = [sender.encode("D", f"11=o{n}|55={one}|{fields}") for n, one in enumerate(symbols)]
+    sender.socket.sendall(b"".join(orders))
+    v.settle(sender)
+    types = [message[35] for message in sender.received if message[35] in "8X"]
+    assert types.index("X") < 1300
+
+
 def check_kept_book(v):
     kept = {}
     for entry in (entry for update in since(v["B3"], 0) for entry in update):

@@ -21,14 +21,23 @@ def disturb(v, brokers, chance, how):
         broker.connect(v.server.fix_port)
     for broker in brokers:
         broker.burst(400)
-    for _ in range(chance.randrange(400)):
-        brokers[0].step()
+    for broker in brokers:
+        for _ in range(chance.randrange(400)):
+            broker.step()
     getattr(v.server.process, how)()
     for broker in brokers:
         broker.close()
     v.server.process.communicate(timeout=60)
     assert v.server.process.returncode == {"kill": -9, "terminate": 0}[how]
     v.start()
+
+
+def catch_up(v, brokers):
+    """They do not read while they resend, so a great backlog would have them dropped as slow."""
+    for broker in brokers:
+        broker.connect(v.server.fix_port)
+        broker.catch_up()
+    v.restart()
 
 
 def main(seconds):
@@ -43,6 +52,8 @@ def main(seconds):
             while time.monotonic() < ends:
                 stops.append(chance.choice(("kill", "kill", "kill", "terminate")))
                 disturb(v, brokers, chance, stops[-1])
+                if len(stops) % 10 == 0:
+                    catch_up(v, brokers)
             trades = len(reconcile(v, *brokers, held=PLENTY))
         finally:
             v.end()

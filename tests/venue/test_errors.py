@@ -14,8 +14,11 @@ def test_a_failing_handler_refuses_one_message_and_the_venue_goes_on(venue):
     assert v.buy(1, 99).story == "new"
 
 
+@pytest.mark.parametrize(
+    ("raised", "seen"), [(ZeroDivisionError, ZeroDivisionError), (StopIteration, RuntimeError)]
+)
 def test_a_failure_in_the_core_forgets_its_turn_and_refuses_that_order_after_the_restart(
-    venue, monkeypatch
+    venue, monkeypatch, raised, seen
 ):
     work = partitions.work
 
@@ -24,14 +27,14 @@ def test_a_failure_in_the_core_forgets_its_turn_and_refuses_that_order_after_the
             work(partition, [job], time)
             if getattr(job.command, "client_id", None) == "n5":
                 job.in_hand = True
-                raise ZeroDivisionError
+                raise raised
 
     monkeypatch.setattr(partitions, "work", failing)
     v, broker = venue(), RecoveringBroker("B1", 1, 1)
     broker.connect(v.server.fix_port)
     broker.burst(10)
     until_disconnected(broker)
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(seen):
         v.end()
     v.start()
     broker.connect(v.server.fix_port)
